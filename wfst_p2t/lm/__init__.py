@@ -1,0 +1,1 @@
+"""The tables that training writes and decoding reads: n-grams, lexicons, indexes."""

@@ -1,0 +1,134 @@
+"""Back-off n-gram models as sorted arrays, scored exactly and many words at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wfst_p2t.arrays import Array, find, group_rows
+
+# Label 0 is OpenFst's epsilon. In a row of words it pads the left: "nothing is known here".
+NOTHING, BOS, EOS, UNK = range(4)
+SPECIAL = ("<eps>", "<s>", "</s>", "<unk>")
+WORD_BITS = 24
+WORD_MASK = (1 << WORD_BITS) - 1
+BLOCK = 1 << 21
+
+
+@dataclass(frozen=True)
+class Trie:
+    """A set of n-grams that holds the prefix and the suffix of each.
+
+    Level k has the n-grams of k + 1 words. One's key is its prefix's index in the level below,
+    then its last word; so level 0's keys are the labels themselves.
+    """
+
+    keys: Sequence[Array]
+
+    @classmethod
+    def of(cls, grams: Sequence[Array], size: int) -> "Trie":
+        """The closure of `grams[k]`, rows of k + 2 words, over `size` labels."""
+        closed = list(grams)
+        for level in reversed(range(len(closed))):
+            closed[level] = rows = group_rows(closed[level])[0]
+            if level:
+                closed[level - 1] = np.concatenate([closed[level - 1], rows[:, :-1], rows[:, 1:]])
+        keys = [np.arange(size)]
+        for rows in closed:
+            keys.append(cls(keys).index(rows[:, :-1]) << WORD_BITS | rows[:, -1])
+        return cls(keys)
+
+    @property
+    def order(self) -> int:
+        return len(self.keys)
+
+    @property
+    def size(self) -> int:
+        return len(self.keys[0])
+
+    def index(self, rows: Array) -> Array:
+        """Each n-gram's index in its level, or -1."""
+        node = rows[:, 0].astype(np.int64)
+        for level in range(1, rows.shape[1]):
+            node = find(self.keys[level], node << WORD_BITS | rows[:, level])
+        return node
+
+    def prefixes(self, level: int) -> Array:
+        return self.keys[level] >> WORD_BITS
+
+    def words(self, level: int) -> Array:
+        return (self.keys[level] & WORD_MASK).astype(np.int32)
+
+    @cached_property
+    def suffixes(self) -> list[Array]:
+        """For each level, the index in the level below of each n-gram without its first word."""
+        links: list[Array] = [np.zeros(self.size, np.int32)]
+        for level in range(1, self.order):
+            key = links[-1][self.prefixes(level)].astype(np.int64) << WORD_BITS | self.words(level)
+            links.append(find(self.keys[level - 1], key).astype(np.int32))
+        return links
+
+    def rows(self, level: int) -> Array:
+        words = self.words(level)[:, None]
+        return np.hstack([self.rows(level - 1)[self.prefixes(level)], words]) if level else words
+
+
+@dataclass(frozen=True)
+class NGram:
+    """Costs (-ln p) for each level of a trie, and back-off costs for all but the last."""
+
+    trie: Trie
+    costs: Sequence[Array]
+    backoffs: Sequence[Array]
+
+    @property
+    def order(self) -> int:
+        return self.trie.order
+
+    def __len__(self) -> int:
+        return sum(map(len, self.costs))
+
+    def score(self, rows: Array) -> Array:
+        """The cost of each word in each row, given the words to its left."""
+        node = rows.astype(np.int64, copy=False)
+        cost: Array = self.costs[0][rows]
+        for level in range(1, min(self.order, rows.shape[1])):
+            context = node[:, :-1]
+            node = find(self.trie.keys[level], context << WORD_BITS | rows[:, level:])
+            later = cost[:, level:]
+            if len(self.backoffs[level - 1]):
+                later += self.backoffs[level - 1][context] * (context >= 0)
+            if len(self.costs[level]):
+                np.copyto(later, self.costs[level][node], where=node >= 0)
+        return cost
+
+    def last(self, rows: Array) -> Array:
+        """The cost of each row's last word."""
+        if len(rows) <= BLOCK:
+            return self.score(rows[:, -self.order :])[:, -1]
+        return np.concatenate([self.last(rows[i : i + BLOCK]) for i in range(0, len(rows), BLOCK)])
+
+    def probability(self, rows: Array) -> Array:
+        return np.asarray(np.exp(-self.last(rows).astype(np.float64)))
+
+    def matched_order(self, rows: Array) -> Array:
+        """The length of the longest listed n-gram that ends each row."""
+        longest = np.ones(len(rows), np.int64)
+        for length in range(2, min(self.order, rows.shape[1]) + 1):
+            longest[self.trie.index(rows[:, -length:]) >= 0] = length
+        return longest
+
+
+def windows(stream: Array, width: int) -> Array:
+    """Each word of a stream of `<s> ... </s>` sentences with the words before it, as rows."""
+    padded = np.concatenate([np.zeros(width - 1, stream.dtype), stream])
+    at = np.flatnonzero(stream != BOS)
+    rows = np.stack([padded[at + column] for column in range(width)], axis=1)
+    for column in reversed(range(width - 1)):
+        rows[rows[:, column + 1] <= BOS, column] = NOTHING
+    return rows
+
+
+def stream_of(sentences: Sequence[Sequence[int]]) -> Array:
+    return np.array([word for words in sentences for word in (BOS, *words, EOS)], np.int32)

@@ -1,0 +1,1 @@
+"""The pynini grammars that are built from the tables in `grammars/`."""

@@ -1,0 +1,36 @@
+"""A language's phonemes, and how dictionaries write them."""
+
+import tomllib
+import unicodedata
+from typing import Literal
+
+import msgspec
+
+from wfst_p2t.rules.script import CLASSES, class_symbol, hiragana
+from wfst_p2t.rules.tables import FOLDER, table
+
+# Labels 2 and 3 are left free, so that phonemes can be the words of an n-gram model.
+RESERVED = ("<eps>", "#", "</s>", "<unk>")
+FIRST_PHONEME = len(RESERVED) + len(CLASSES)
+
+
+class Language(msgspec.Struct, frozen=True):
+    typing: Literal["kana", "mandarin", "phones"]
+    phones: str = ""
+    word_separator: str = ""
+    phoneme_separator: str = ""
+
+    def symbols(self) -> list[str]:
+        """The symbol of each phoneme label."""
+        return [*RESERVED, *map(class_symbol, CLASSES), *(row[0] for row in table("kana"))]
+
+    def phonemes(self, reading: str) -> list[str]:
+        """A dictionary's reading as phoneme symbols; those that are not valid stay as they are."""
+        if not reading.isascii():
+            reading = unicodedata.normalize("NFKC", reading.replace("゛", "\u3099"))
+        return list(hiragana(reading).replace(" ", ""))
+
+
+def languages() -> dict[str, Language]:
+    tables = tomllib.loads((FOLDER / "languages.toml").read_text("utf-8"))
+    return msgspec.convert(tables, dict[str, Language])

@@ -1,0 +1,52 @@
+import io
+import sys
+
+import pytest
+from support import FIXTURES
+
+import wfst_p2t
+from wfst_p2t.cli import main
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory, worker_id):
+    """One cache for all of pytest-xdist's workers, and never the user's."""
+    base = tmp_path_factory.getbasetemp()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(
+            "WFST_P2T_CACHE", str((base if worker_id == "master" else base.parent) / "cache")
+        )
+        yield
+
+
+@pytest.fixture(scope="session")
+def tiny_path(tmp_path_factory):
+    path = tmp_path_factory.mktemp("tiny") / "bundle"
+    wfst_p2t.compile_bundle(FIXTURES / "tiny.toml", path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def tiny(tiny_path):
+    return wfst_p2t.load(tiny_path)
+
+
+@pytest.fixture(scope="session")
+def ja():
+    return wfst_p2t.load("ja")
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    """Run the command; give its exit status, output and messages."""
+
+    def run(*arguments, stdin=b""):
+        data = stdin.encode() if isinstance(stdin, str) else stdin
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(data))))
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,19 @@
+"""Phoneme-to-text conversion with weighted finite-state transducers."""
+
+from wfst_p2t.building import compile_bundle
+from wfst_p2t.decode.candidates import Candidate, Token
+from wfst_p2t.errors import BundleError, Error, InputError
+from wfst_p2t.inspect.trace import Trace
+from wfst_p2t.model import Model, load
+
+__all__ = [
+    "BundleError",
+    "Candidate",
+    "Error",
+    "InputError",
+    "Model",
+    "Token",
+    "Trace",
+    "compile_bundle",
+    "load",
+]

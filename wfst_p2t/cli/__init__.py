@@ -1,0 +1,83 @@
+"""The `wfst-p2t` command. Exit status: 0 done, 1 bad data, 2 bad usage."""
+
+import argparse
+import importlib
+import io
+import logging
+import os
+import sys
+import time
+from collections.abc import Sequence
+
+from wfst_p2t.errors import Error
+from wfst_p2t.progress import log
+
+COMMANDS = {
+    "convert": "turn readings into text",
+    "compile": "build a bundle from a recipe",
+    "evaluate": "measure accuracy against expected answers",
+    "inspect": "look inside a bundle, or at how it converts a text",
+}
+
+
+class _Messages(logging.Formatter):
+    started = time.time()
+
+    def format(self, record: logging.LogRecord) -> str:
+        if record.levelno >= logging.WARNING:
+            return f"wfst-p2t: {record.getMessage()}"
+        return f"[{record.created - self.started:4.0f} s] {record.getMessage()}"
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version  # slow to import
+
+        print(f"wfst-p2t {version('wfst-p2t')}")
+        parser.exit()
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        "wfst-p2t", description="Phonemes to text, with weighted transducers."
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        if arguments and arguments[0] == name:  # only the chosen one is imported
+            module = importlib.import_module(f"{__name__}.{name}")
+            module.configure(command)
+            command.set_defaults(run=module.run, refuse=command.error)
+            if "--" in arguments:
+                return command.parse_args(arguments[1:])
+            return command.parse_intermixed_args(arguments[1:])
+    return parser.parse_args(arguments)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Messages())
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        options = _parse(sys.argv[1:] if arguments is None else arguments)
+        status = int(options.run(options) or 0)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # the reader has seen enough, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (Error, OSError) as error:
+        log.error("%s", error)
+        return 1
+    except MemoryError:
+        log.error("out of memory: use less text, or a smaller --jobs")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    finally:
+        log.removeHandler(handler)

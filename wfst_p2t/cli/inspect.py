@@ -1,0 +1,95 @@
+"""`wfst-p2t inspect`."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from wfst_p2t.bundle.folder import Bundle
+from wfst_p2t.cli.options import add_model, loaded
+from wfst_p2t.cli.output import table
+from wfst_p2t.errors import InputError
+from wfst_p2t.files import write_file
+from wfst_p2t.inspect.automata import automaton, sizes
+from wfst_p2t.inspect.export import FORMATS, exported
+from wfst_p2t.inspect.trace import Trace
+from wfst_p2t.lm.lexicon import SOURCES
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "text", nargs="?", metavar="TEXT", help="an input; with none, the bundle is shown"
+    )
+    parser.add_argument(
+        "--stage", metavar="NAME", help="write out this stage, or this automaton of the bundle"
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="a .fst, .txt, .dot or .svg file"
+    )
+    parser.add_argument(
+        "--context", default="", metavar="TEXT", help="the text to the left of the input"
+    )
+    add_model(parser)
+
+
+def _describe(bundle: Bundle) -> None:
+    manifest = bundle.manifest
+    print(
+        f"{manifest.name}: format {manifest.format}, "
+        f"{manifest.licence or 'no licence stated'}\n{bundle.folder}\n"
+    )
+    print(table([("automaton", "states", "arcs", "bytes"), *sizes(bundle)]), end="\n\n")
+    counts = np.bincount(bundle.lexicon.source, minlength=len(SOURCES)).tolist()
+    print(
+        table(
+            [
+                ("word source", "entries"),
+                *((f"L.{s}", n) for s, n in zip(SOURCES, counts, strict=True) if n),
+            ]
+        ),
+        end="\n\n",
+    )
+    print(
+        table(
+            [
+                ("built from", "credit", "licence"),
+                *((s.name, s.credit, s.licence) for s in manifest.sources),
+            ]
+        )
+    )
+
+
+def _stage(trace: Trace, name: str, kind: str) -> bytes:
+    if name not in trace:
+        raise InputError(f"there is no stage {name!r}: choose from {', '.join(trace)}")
+    return trace.svg(name).encode() if kind == "svg" else exported(trace[name], kind)
+
+
+def run(options: argparse.Namespace) -> None:
+    kind = options.output.suffix[1:].lower() if options.output else "txt"
+    if kind not in FORMATS:
+        options.refuse(f"the output's name must end in .{', .'.join(FORMATS)}")
+    if options.text is None and options.output and not options.stage:
+        options.refuse("--output needs a TEXT or a --stage")
+    model = loaded(options)
+    bundle = model._bundle
+    if not options.stage and not options.output:
+        if options.text is None:
+            _describe(bundle)
+            return
+        trace = model.trace(options.text, options.context)
+        rows = [
+            (name, fst.num_states(), sum(map(fst.num_arcs, fst.states())))
+            for name, fst in trace.items()
+        ]
+        print(table([("stage", "states", "arcs"), *rows]))
+        return
+    if options.text is None or f"{options.stage}.fst" in bundle.files:
+        data = exported(automaton(bundle, options.stage), kind)
+    else:
+        data = _stage(model.trace(options.text, options.context), options.stage or "scored", kind)
+    if options.output:
+        write_file(options.output, data)
+    else:
+        sys.stdout.write(data.decode())

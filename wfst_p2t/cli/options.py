@@ -1,0 +1,107 @@
+"""Arguments that several commands share."""
+
+import argparse
+import codecs
+from collections.abc import Callable, Iterator
+
+from wfst_p2t.corpus.text import STDIN, name_of, raw_lines, undecodable
+from wfst_p2t.model import MOST_CANDIDATES, Model, load
+
+
+def number(least: float, most: float, kind: Callable[[str], float] = int) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            if least <= (value := kind(text)) <= most:
+                return value
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from {least:g} to {most:g}")
+
+    return parse
+
+
+def names(text: str) -> list[str]:
+    return [name for name in text.split(",") if name]
+
+
+def _encoding(name: str) -> str:
+    try:
+        return codecs.lookup(name).name
+    except LookupError:
+        raise argparse.ArgumentTypeError(f"unknown encoding {name!r}") from None
+
+
+def add_encoding(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--encoding", type=_encoding, help="of the files read (default: found out from their bytes)"
+    )
+
+
+def add_count(
+    parser: argparse.ArgumentParser, default: int, purpose: str = "candidates to give"
+) -> None:
+    parser.add_argument(
+        "-n",
+        "--nbest",
+        dest="n",
+        type=number(1, MOST_CANDIDATES),
+        default=default,
+        help=f"{purpose} (default: {default})",
+    )
+
+
+def add_bundle(parser: argparse.ArgumentParser, default: str = "ja") -> None:
+    parser.add_argument(
+        "-m",
+        "--model",
+        default=default,
+        help=f"a shipped bundle's name, or a path (default: {default})",
+    )
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    add_bundle(parser)
+    add_decoding(parser)
+
+
+def add_decoding(parser: argparse.ArgumentParser) -> None:
+    add_encoding(parser)
+    group = parser.add_argument_group("decoding")
+    group.add_argument("--no-rescore", action="store_true", help="use the n-gram alone")
+    group.add_argument(
+        "--beam",
+        type=number(0.1, float("inf"), float),
+        help="keep paths this close to the best, in nats",
+    )
+    group.add_argument(
+        "--without", type=names, default=[], metavar="SOURCE,...", help="switch word sources off"
+    )
+
+
+def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
+    return load(
+        name or options.model,
+        rescore=not options.no_rescore,
+        beam=options.beam,
+        without=options.without,
+    )
+
+
+def add_inputs(parser: argparse.ArgumentParser, metavar: str) -> None:
+    parser.add_argument(
+        "text", nargs="*", metavar=metavar, help="one input each; with none, lines are read"
+    )
+    parser.add_argument(
+        "-i", "--input", metavar="FILE", help="read lines from this file, not from standard input"
+    )
+    parser.add_argument("--format", choices=("text", "json"), default="text")
+
+
+def inputs(options: argparse.Namespace) -> Iterator[tuple[str, str, str | None]]:
+    """Where each input is from, its text, and what is wrong with its bytes."""
+    if options.text and options.input:
+        options.refuse("give texts or --input, not both")
+    path = options.input or STDIN
+    where = "argument " if options.text else f"{name_of(path)}:"
+    texts = options.text or raw_lines(path, options.encoding)
+    return ((f"{where}{line}", text, undecodable(text)) for line, text in enumerate(texts, 1))

@@ -1,0 +1,95 @@
+"""From a recipe to a bundle, stage by stage."""
+
+import shutil
+from pathlib import Path
+
+import msgspec
+import numpy as np
+import xxhash
+
+from wfst_p2t.arrays import cost_of
+from wfst_p2t.bundle.manifest import Credit, Manifest, Settings
+from wfst_p2t.bundle.parts import Parts, ngram_parts
+from wfst_p2t.bundle.store import check_target, save_bundle
+from wfst_p2t.compile.corpora import annotate_corpora
+from wfst_p2t.compile.lexicon import LexiconBuilder
+from wfst_p2t.compile.recipe import Recipe, read_recipe
+from wfst_p2t.compile.training import TrainingText
+from wfst_p2t.compile.words import gather
+from wfst_p2t.compile.workers import Workers
+from wfst_p2t.corpus.arpa import read_arpa
+from wfst_p2t.corpus.text import StrPath
+from wfst_p2t.errors import InputError
+from wfst_p2t.files import cache_folder
+from wfst_p2t.fst.arcs import Arcs
+from wfst_p2t.progress import log
+from wfst_p2t.rules.grammars import typing_grammars
+from wfst_p2t.rules.language import Language, languages
+
+LEAST_MEMORY = 64
+NEVER = 30.0  # the look-ahead cost of a label that cannot occur
+
+
+def _lexicon(language: Language, text: TrainingText) -> Parts:
+    builder = LexiconBuilder(language, text.vocabulary)
+    if language.typing == "kana":
+        builder.add_katakana()
+    grammars = typing_grammars(language, builder.labels)
+    return builder.parts() | {f"{name}.fst": Arcs.of(fst) for name, fst in grammars.items()}
+
+
+def _manifest(recipe: Recipe, settings: Settings) -> Manifest:
+    sources = [
+        Credit(source.path or getattr(source, "format", ""), source.credit, source.licence)
+        for source in recipe.sources()
+    ]
+    return Manifest(
+        name=recipe.name,
+        licence=recipe.licence,
+        settings=settings,
+        sources=sources,
+        recipe=msgspec.to_builtins(recipe),
+    )
+
+
+def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts]:
+    language = languages()[recipe.language]
+    settings = Settings(language, **msgspec.structs.asdict(recipe.search))
+    annotations = annotate_corpora(recipe, root, workers)
+    imported = read_arpa(root / recipe.ngram.arpa) if recipe.ngram.arpa else None
+    text = TrainingText(
+        annotations, *gather(recipe, root, language, annotations, imported), workers
+    )
+    if not text.vocabulary.usage:
+        raise InputError(
+            f"{recipe.name}: no word has a reading; add a [[lexicon]] or an annotated corpus"
+        )
+    grammar, frequency = (
+        text.imported_model(*imported) if imported else text.word_model(recipe.ngram)
+    )
+    log.info("G: %d n-grams", len(grammar))
+    settings.estimates["source_weights"] = text.weights
+    parts = ngram_parts("G", grammar) | _lexicon(language, text)
+    parts["words.syms"] = text.vocabulary.symbols
+    parts["lookahead.npy"] = np.minimum(cost_of(frequency), NEVER)
+    return _manifest(recipe, settings), parts
+
+
+def compile_recipe(
+    path: StrPath,
+    output: Path,
+    data: StrPath | None,
+    work: StrPath | None,
+    jobs: int,
+    memory: int,
+    scheduler: str | None,
+) -> None:
+    if jobs < 1 or memory < LEAST_MEMORY:
+        raise InputError(f"compiling needs at least 1 job and {LEAST_MEMORY} MiB of memory")
+    recipe, root = read_recipe(path, data)
+    check_target(output)
+    # Named after the output, so that a killed build finds its shards again.
+    scratch = cache_folder() / f"work-{xxhash.xxh3_64_hexdigest(bytes(output.resolve()))}"
+    workers = Workers(scratch if work is None else Path(work), jobs, scheduler, memory << 20)
+    save_bundle(output, *build(recipe, root, workers))
+    shutil.rmtree(scratch, ignore_errors=True)

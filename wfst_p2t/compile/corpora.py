@@ -1,0 +1,67 @@
+"""A recipe's corpora, annotated and grouped."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from wfst_p2t.compile import annotate
+from wfst_p2t.compile.recipe import Corpus, Recipe
+from wfst_p2t.compile.shards import Shard
+from wfst_p2t.compile.workers import Job, Workers
+from wfst_p2t.corpus.sudachi import sudachi
+from wfst_p2t.errors import InputError
+from wfst_p2t.progress import log
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """One corpus's shard files."""
+
+    corpus: Corpus
+    training: list[Path]
+    held_out: list[Path]
+
+    @property
+    def group(self) -> str:
+        return self.corpus.group or self.corpus.path
+
+    def shards(self, held_out: bool = False) -> Iterator[Shard]:
+        return map(Shard.read, self.held_out if held_out else self.training)
+
+
+def _arguments(
+    corpus: Corpus, root: Path, held_out: bool, setting: Any
+) -> Iterator[tuple[Any, ...]]:
+    return ((batch, setting) for batch in annotate.batches(annotate.split(corpus, root, held_out)))
+
+
+def annotate_corpus(
+    corpus: Corpus, root: Path, workers: Workers, job: Job, setting: Any, version: str = ""
+) -> Annotation:
+    log.info("reading %s", corpus.path)
+    training, held_out = (
+        workers.map(
+            job,
+            partial(_arguments, corpus, root, held, setting),
+            annotate.VERSION + version,
+            corpus.path,
+        )
+        for held in (False, True)
+    )
+    if not training:
+        raise InputError(f"{root / corpus.path} has no sentences: check its `format` in the recipe")
+    return Annotation(corpus, training, held_out)
+
+
+def annotate_corpora(recipe: Recipe, root: Path, workers: Workers) -> list[Annotation]:
+    """Every corpus that an analyser or its own annotation cuts into words."""
+    if recipe.words.analyser == "sudachi":
+        version = sudachi().version
+        return [
+            annotate_corpus(c, root, workers, annotate.annotate, "sudachi", version)
+            for c in recipe.corpus
+        ]
+    given = [corpus for corpus in recipe.corpus if corpus.format in annotate.READERS]
+    return [annotate_corpus(corpus, root, workers, annotate.annotate, "given") for corpus in given]

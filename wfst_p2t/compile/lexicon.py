@@ -1,0 +1,81 @@
+"""L's sources: the pronunciation model, what passes through, and defaults for unknown words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from wfst_p2t.bundle.parts import Parts, lexicon_parts
+from wfst_p2t.compile.open_classes import unknown_words
+from wfst_p2t.fst.arcs import Arcs
+from wfst_p2t.lm.lexicon import Entry, Lexicon
+from wfst_p2t.lm.ngram import UNK
+from wfst_p2t.progress import log
+from wfst_p2t.rules.language import FIRST_PHONEME, Language
+from wfst_p2t.rules.script import CLASSES, class_symbol, katakana
+from wfst_p2t.rules.units import label_map
+from wfst_p2t.train.vocabulary import ALL_KATAKANA, KATAKANA_WORD, Vocabulary
+
+UNSEEN_KATAKANA_COST = 1.0  # -ln of the share of rare katakana words that no list has
+FALLBACK_COST = 15.0
+
+
+@dataclass
+class LexiconBuilder:
+    language: Language
+    vocabulary: Vocabulary
+    open_entries: list[Entry] = field(default_factory=list)
+    automata: Parts = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.symbols = self.language.symbols()
+        self.labels = {symbol: label for label, symbol in enumerate(self.symbols)}
+        self.phonemes = range(FIRST_PHONEME, len(self.symbols))
+        self.listed = list(self._listed())
+
+    def _listed(self) -> Iterator[Entry]:
+        untypable = []
+        for surface, reading, word, cost in self.vocabulary.pronunciations():
+            labels = tuple(
+                self.labels.get(phoneme, 0) for phoneme in self.language.phonemes(reading)
+            )
+            if min(labels, default=0) >= FIRST_PHONEME:
+                yield Entry(surface, labels, word, cost)
+            else:
+                untypable.append(f"{surface}/{reading}")
+        if untypable:
+            log.warning(
+                "%d readings cannot be typed and are left out, such as %s",
+                len(untypable),
+                " ".join(untypable[:5]),
+            )
+
+    def add_open_entry(self, entry: Entry) -> int:
+        self.open_entries.append(entry)
+        return len(self.open_entries) - 1
+
+    def add_katakana(self) -> None:
+        word = self.vocabulary.symbols.index(KATAKANA_WORD)
+        entry = self.add_open_entry(
+            Entry("spell.katakana", (), word, UNSEEN_KATAKANA_COST, "katakana")
+        )
+        readings = [each.reading for each in self.listed if ALL_KATAKANA.fullmatch(each.surface)]
+        self.automata["L.katakana.fst"] = unknown_words(readings, self.phonemes, entry)
+        letters = label_map(
+            ([label], [ord(katakana(self.symbols[label]))], 0) for label in self.phonemes
+        )
+        self.automata["spell.katakana.fst"] = Arcs.of(letters.closure().optimize())
+
+    def _defaults(self) -> Iterator[Entry]:
+        for char in CLASSES:
+            word = self.vocabulary.label(char, "")
+            yield Entry(char, (self.labels[class_symbol(char)],), word, 0.0, "passthrough")
+        for label in self.phonemes:
+            yield Entry(self.symbols[label], (label,), UNK, FALLBACK_COST, "fallback")
+
+    def parts(self) -> Parts:
+        # In the order of their readings, entries compress well.
+        listed = sorted(
+            [*self.listed, *self._defaults()], key=lambda entry: (entry.reading, entry.surface)
+        )
+        lexicon = Lexicon.of([*self.open_entries, *listed])
+        log.info("L: %d entries", len(lexicon))
+        return lexicon_parts(lexicon) | self.automata | {"phonemes.syms": self.symbols}

@@ -1,0 +1,45 @@
+"""Word sources that list no words: an automaton accepts their readings, another spells them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pywrapfst
+
+from wfst_p2t.fst.arcs import Arcs, Fst, only_final
+from wfst_p2t.lm.acceptor import acceptor
+from wfst_p2t.lm.lexicon import MARK
+from wfst_p2t.lm.ngram import EOS, stream_of
+from wfst_p2t.rules.units import label_map
+from wfst_p2t.train.pruning import prune
+from wfst_p2t.train.smoothing import Counts, estimate
+
+ORDER = 3
+MOST_NGRAMS = 40_000
+
+
+def as_word_source(words: Fst) -> Arcs:
+    """Close a transducer whose paths each end in a MARK arc that writes an entry."""
+    arcs = Arcs.of(words)
+    ends = arcs.ilabel == MARK
+    cost = arcs.cost + np.where(ends, arcs.final[arcs.dst], 0)
+    zero = np.zeros(1, np.int32)
+    entry = (zero, zero + arcs.start + 1, zero, zero, zero)
+    rest = (arcs.src + 1, np.where(ends, 0, arcs.dst + 1), arcs.ilabel, arcs.olabel, cost)
+    src, dst, ilabel, olabel, cost = map(np.concatenate, zip(entry, rest, strict=True))
+    return Arcs(
+        src, dst, ilabel, olabel, cost.astype(np.float32), only_final(0, len(arcs.final) + 1)
+    )
+
+
+def unknown_words(readings: Sequence[Sequence[int]], phonemes: range, entry: int) -> Arcs:
+    """Any string of phonemes, priced by an n-gram of these readings, as one entry."""
+    model = prune(
+        estimate(Counts.of_stream(stream_of(readings), ORDER, phonemes.stop)), MOST_NGRAMS
+    )
+    one_word = label_map(([label], [label], 0) for label in phonemes).closure(1)
+    one_word = (one_word + label_map([([MARK], [EOS], 0)])).optimize()
+    arcs = Arcs.of(pywrapfst.compose(one_word, acceptor(model).compile()))
+    olabel = np.where(arcs.ilabel == MARK, entry + 1, 0)
+    return as_word_source(
+        Arcs(arcs.src, arcs.dst, arcs.ilabel, olabel, arcs.cost, arcs.final, arcs.start).to_fst()
+    )

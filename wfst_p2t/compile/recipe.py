@@ -1,0 +1,147 @@
+"""Recipes: what a bundle is built from. `docs/recipes.md` describes each key."""
+
+import difflib
+import re
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta, field
+
+from wfst_p2t.corpus.text import StrPath, lines
+from wfst_p2t.errors import InputError
+from wfst_p2t.rules.language import languages
+from wfst_p2t.train.smoothing import Smoothing
+
+Share = Annotated[float, Meta(ge=0, lt=1)]
+Positive = Annotated[float, Meta(gt=0, le=1e12)]
+Count = Annotated[int, Meta(ge=1)]
+Order = Annotated[int, Meta(ge=1, le=16)]
+CorpusFormat = Literal["text", "knp", "conllu", "tagged", "gold"]
+FROM_PACKAGES = ("sudachi", "wordfreq")  # formats that need no path
+
+
+class Table(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
+    pass
+
+
+class Source(Table, kw_only=True):
+    path: str = ""
+    encoding: str | None = None
+    credit: str = ""
+    licence: str = ""
+
+
+class Corpus(Source, kw_only=True):
+    format: CorpusFormat = "text"
+    group: str = ""
+    weight: Positive | None = None
+    share: Annotated[float, Meta(gt=0, le=1)] = 1.0
+    hold_out: Annotated[int, Meta(ge=0)] = 0
+    old_spelling: bool = False
+
+
+class Dictionary(Source, kw_only=True):
+    format: Literal["table", "sudachi"] = "table"
+    weight: Positive = 1.0
+
+
+class Prior(Source, kw_only=True):
+    format: Literal["table", "wordfreq"] = "table"
+    power: Positive = 1.0
+    weight: Annotated[float, Meta(gt=0, lt=1)] = 0.3
+
+
+class Words(Table):
+    analyser: Literal["none", "sudachi"] = "none"
+    units: Literal["words", "pairs"] = "words"
+    min_count: Count = 1
+    max_entries: Count | None = None
+
+
+class Grammar(Table):
+    order: Order = 3
+    smoothing: Smoothing = "kneser-ney"
+    max_ngrams: Count | None = None
+    arpa: str = ""
+
+
+class Search(Table):
+    word_beam: Positive = 9.0
+    lattice_beam: Positive = 5.0
+    word_cost: Annotated[float, Meta(ge=-100, le=100)] = 0.0
+    open_end_cost: Positive | None = None
+
+
+class Recipe(Table):
+    language: str
+    name: str = ""
+    licence: str = ""
+    corpus: list[Corpus] = []
+    lexicon: list[Dictionary] = []
+    prior: list[Prior] = []
+    words: Words = field(default_factory=Words)
+    ngram: Grammar = field(default_factory=Grammar)
+    search: Search = field(default_factory=Search)
+
+    def sources(self) -> list[Source]:
+        return [*self.corpus, *self.lexicon, *self.prior]
+
+
+def _names(kind: Any) -> set[str]:
+    """Every key and every fixed value that a recipe may hold."""
+    if isinstance(kind, msgspec.inspect.StructType):
+        return {name for f in kind.fields for name in (f.name, *_names(f.type))}
+    inner = [*getattr(kind, "types", ()), *filter(None, [getattr(kind, "item_type", None)])]
+    return {*getattr(kind, "values", ()), *(name for each in inner for name in _names(each))}
+
+
+def _explained(problem: str, text: str) -> str:
+    """msgspec's message, with the line and the nearest valid name."""
+    problem = problem.replace("`$.", "`").replace("Object ", "the recipe ").replace("field", "key")
+    wrong = re.search(r"unknown key `(.*?)`|enum value '(.*?)'", problem)
+    word = wrong and (wrong[1] or wrong[2])
+    if word and (
+        near := difflib.get_close_matches(word, _names(msgspec.inspect.type_info(Recipe)), 1)
+    ):
+        problem += f"; did you mean {near[0]!r}?"
+    key = word or "".join(re.findall(r"(\w+)`$", problem))
+    found = [n for n, line in enumerate(text.split("\n"), 1) if key and key in line.split("#")[0]]
+    return f"{found[0]}: {problem}" if len(found) == 1 else f" {problem}"
+
+
+def read_recipe(path: StrPath, data: StrPath | None = None) -> tuple[Recipe, Path]:
+    """The checked recipe, and the folder that its paths start from."""
+    text = "\n".join(line for _, line in lines(path, blank=True))
+    try:
+        recipe = msgspec.convert(tomllib.loads(text), Recipe)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    except msgspec.ValidationError as error:
+        raise InputError(f"{path}:{_explained(str(error), text)} (see docs/recipes.md)") from None
+    recipe.name = recipe.name or Path(path).stem
+    root = Path(data) if data is not None else Path(path).parent
+    if problem := _problem(recipe, root):
+        raise InputError(f"{path}: {problem}")
+    return recipe, root
+
+
+def _problem(recipe: Recipe, root: Path) -> str | None:
+    if recipe.language not in languages():
+        return f"language {recipe.language!r} is not one of {', '.join(languages())}"
+    if not recipe.corpus and not recipe.lexicon:
+        return "there is nothing to learn from: add a [[corpus]] or a [[lexicon]]"
+    if recipe.words.analyser == "sudachi" and recipe.language != "ja":
+        return "the sudachi analyser is for Japanese: remove `analyser`"
+    for source in recipe.sources():
+        if not source.path and getattr(source, "format", "") not in FROM_PACKAGES:
+            return f"a {type(source).__name__.lower()} table has no `path`"
+    for name in (*(source.path for source in recipe.sources()), recipe.ngram.arpa):
+        if name and not (root / name).exists():
+            return f"{root / name} does not exist; paths start from --data or the recipe's folder"
+    unread = any(corpus.format in ("text", "gold") for corpus in recipe.corpus)
+    read = recipe.lexicon or any(corpus.format not in ("text", "gold") for corpus in recipe.corpus)
+    if unread and not read and recipe.words.analyser == "none":
+        return 'plain text has no readings: add a [[lexicon]], or analyser = "sudachi" in [words]'
+    return None

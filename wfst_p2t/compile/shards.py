@@ -1,0 +1,70 @@
+"""A corpus as shards of annotated sentences."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+
+from wfst_p2t.arrays import Array
+from wfst_p2t.compile.workers import result
+from wfst_p2t.lm.ngram import BOS, EOS
+
+END = -1
+UNMARKED = -1
+
+
+class Form(NamedTuple):
+    """A word as it occurred. `typed` is its reading where the corpus, not an analyser, gave it."""
+
+    surface: str
+    reading: str = ""
+    tag: str = ""
+    typed: str = ""
+
+
+@dataclass(frozen=True)
+class Shard:
+    forms: list[Form]
+    tokens: Array  # indexes into `forms`, with END after each sentence
+    begins: Array  # 1 where a token begins a phrase, 0 where not, or UNMARKED
+
+    @classmethod
+    def of(cls, sentences: Iterable[Iterable[tuple[Form, bool | None]]]) -> "Shard":
+        index: dict[Form, int] = {}
+        tokens, begins = [], []
+        for sentence in sentences:
+            for form, begin in sentence:
+                tokens.append(index.setdefault(form, len(index)))
+                begins.append(UNMARKED if begin is None else begin)
+            if tokens and tokens[-1] != END:
+                tokens.append(END)
+                begins.append(1)
+        return cls(list(index), np.array(tokens, np.int32), np.array(begins, np.int8))
+
+    @classmethod
+    def read(cls, path: Path) -> "Shard":
+        forms, tokens, begins = msgspec.msgpack.decode(
+            result(path), type=tuple[list[Form], bytes, bytes]
+        )
+        return cls(forms, np.frombuffer(tokens, "<i4"), np.frombuffer(begins, np.int8))
+
+    def to_bytes(self) -> bytes:
+        return msgspec.msgpack.encode(
+            (self.forms, self.tokens.astype("<i4").tobytes(), self.begins.tobytes())
+        )
+
+    def counts(self) -> Array:
+        return np.bincount(self.tokens[self.tokens != END], minlength=len(self.forms))
+
+    def stream(self, labels: Iterable[int]) -> tuple[Array, Array]:
+        """`<s> ... </s>` sentences, given each form's label, and the phrase mark of each word."""
+        mapped = np.array([*labels, EOS], np.int32)[self.tokens]
+        starts = np.concatenate([[0], np.flatnonzero(self.tokens == END) + 1])[:-1]
+        return np.insert(mapped, starts, BOS), np.insert(self.begins, starts, 1)
+
+    def sentences(self) -> Iterator[list[Form]]:
+        for tokens in np.split(self.tokens, np.flatnonzero(self.tokens == END) + 1)[:-1]:
+            yield [self.forms[token] for token in tokens[:-1]]

@@ -1,0 +1,144 @@
+"""The training text as labels, and n-gram models estimated from it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from wfst_p2t.arrays import Array
+from wfst_p2t.compile.corpora import Annotation
+from wfst_p2t.compile.counting import Marked, count
+from wfst_p2t.compile.recipe import Grammar
+from wfst_p2t.compile.shards import Form, Shard
+from wfst_p2t.compile.words import Respelling
+from wfst_p2t.compile.workers import Workers
+from wfst_p2t.lm.ngram import BOS, EOS, NGram, windows
+from wfst_p2t.progress import log
+from wfst_p2t.rules.script import class_symbol, fold
+from wfst_p2t.train.mixture import em_weights, mix, relabelled
+from wfst_p2t.train.pruning import prune
+from wfst_p2t.train.smoothing import Counts, estimate, uniform
+from wfst_p2t.train.vocabulary import Vocabulary
+
+Streams = Callable[[], Iterator[Marked]]
+LEAST_WEIGHT = 0.02  # EM sees little text; no group should vanish on its word
+ROOM_TO_MIX = 1.5  # each group's model is first cut to this many times the final size
+
+
+@dataclass
+class TrainingText:
+    annotations: Sequence[Annotation]
+    vocabulary: Vocabulary
+    weights: dict[str, float]  # of each group
+    respelling: Respelling
+    workers: Workers
+
+    @property
+    def size(self) -> int:
+        return len(self.vocabulary.symbols)
+
+    def _stream(self, path: Path, old: bool) -> tuple[Array, Array]:
+        shard, spelt = Shard.read(path), self.respelling if old else {}
+        return shard.stream(
+            self.vocabulary.label(spelt.get((surface, reading), surface), reading)
+            for surface, reading, _, _ in shard.forms
+        )
+
+    def streams(
+        self, group: str | None = None, held_out: bool = False
+    ) -> Iterator[tuple[Array, Array]]:
+        """Each shard's labels and phrase marks."""
+        for each in self.annotations:
+            if group in (None, each.group):
+                for path in each.held_out if held_out else each.training:
+                    yield self._stream(path, each.corpus.old_spelling)
+
+    @cached_property
+    def held_out(self) -> Array:
+        return np.concatenate([np.zeros(0, np.int32), *(s for s, _ in self.streams(held_out=True))])
+
+    def held_out_sentences(self) -> list[list[Form]]:
+        return [
+            s for each in self.annotations for shard in each.shards(True) for s in shard.sentences()
+        ]
+
+    def count(
+        self, group: str | None, distances: Sequence[int], classes: Array | None = None
+    ) -> tuple[Array, Array]:
+        def plain() -> Iterator[Marked]:
+            return ((s if classes is None else classes[s], None) for s, _ in self.streams(group))
+
+        return count(self.workers, plain, distances)
+
+    def group_models(
+        self, grammar: Grammar, classes: Array | None = None, prior: Array | None = None
+    ) -> tuple[list[NGram], list[Array]]:
+        """A model for each group, and each group's unigram frequencies."""
+        size = self.size if classes is None else int(classes.max()) + 1
+        share = 0.0 if prior is None else float(prior.sum())
+        models, frequencies = [], []
+        for group in self.weights:
+            counts = Counts.of_windows(
+                *self.count(group, range(grammar.order)[::-1], classes), size
+            )
+            frequencies.append(counts.levels[0] / counts.levels[0].sum())
+            model = estimate(
+                counts,
+                grammar.smoothing,
+                prior / share if prior is not None and share else None,
+                min(share, 0.99),
+            )
+            del counts
+            if grammar.max_ngrams:
+                model = prune(model, int(grammar.max_ngrams * ROOM_TO_MIX), frequencies[-1])
+            log.info("%s: %d n-grams", group, len(model))
+            models.append(model)
+        return models, frequencies
+
+    def fit_weights(self, models: Sequence[NGram]) -> None:
+        """Weigh the groups by EM on the held-out text, unless the recipe weighs them."""
+        if len(self.held_out) and not any(each.corpus.weight for each in self.annotations):
+            rows = windows(self.held_out, models[0].order)
+            found = np.maximum(
+                em_weights(np.stack([m.probability(rows) for m in models], axis=1)), LEAST_WEIGHT
+            )
+            self.weights = dict(
+                zip(self.weights, (found / found.sum()).round(4).tolist(), strict=True)
+            )
+            log.info("weights by EM: %s", self.weights)
+
+    def combined(
+        self, grammar: Grammar, models: list[NGram], frequencies: list[Array]
+    ) -> tuple[NGram, Array]:
+        weights = list(self.weights.values())
+        frequency = np.average(frequencies, axis=0, weights=weights)
+        model = mix(models, weights)
+        models.clear()
+        return prune(
+            model, grammar.max_ngrams, frequency
+        ) if grammar.max_ngrams else model, frequency
+
+    def word_model(self, grammar: Grammar) -> tuple[NGram, Array]:
+        """G, and how frequent each of its labels is."""
+        listed, prior = self.vocabulary.totals()
+        if not self.annotations:  # a lexicon alone gives a unigram
+            frequency = 0.99 * (listed + prior) / (listed + prior).sum() + 0.01 * uniform(self.size)
+            empty = Counts.of_stream(np.array([BOS, EOS]), 1, self.size)
+            return estimate(empty, "witten-bell", frequency, 0.9), frequency
+        models, frequencies = self.group_models(grammar, prior=prior)
+        self.fit_weights(models)
+        model, frequency = self.combined(grammar, models, frequencies)
+        # Kneser-Ney's unigrams carry the prior and are never 0; the counts say what is common.
+        return model, (frequency + np.exp(-model.costs[0].astype(np.float64))) / 2
+
+    def imported_model(self, model: NGram, words: Sequence[str]) -> tuple[NGram, Array]:
+        """An ARPA model under this vocabulary's labels. A word that it lacks scores as <unk>."""
+        labels = {symbol: label for label, symbol in enumerate(self.vocabulary.symbols)}
+        own = np.array(
+            [labels.get(word, labels.get(class_symbol(fold(word)), -1)) for word in words]
+        )
+        own[np.setdiff1d(np.arange(len(own)), np.unique(own, return_index=True)[1])] = -1
+        model = relabelled(model, own, self.size)
+        return model, np.exp(-model.costs[0].astype(np.float64))

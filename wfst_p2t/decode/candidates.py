@@ -1,0 +1,95 @@
+"""Answers, and how a path through the lattice is written out as one."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pywrapfst
+
+from wfst_p2t.arrays import Array, text_of
+from wfst_p2t.bundle.folder import Bundle
+from wfst_p2t.decode.spans import SILENT, WordSource, position
+from wfst_p2t.decode.typed import Input, between
+from wfst_p2t.fst.arcs import Fst
+from wfst_p2t.fst.paths import best_paths
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    """One word of an answer. `start` and `end` index the input as the caller gave it."""
+
+    surface: str
+    reading: str
+    start: int
+    end: int
+    source: str
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    """One answer. Its cost is -ln p, and its tokens tile the input."""
+
+    text: str
+    cost: float
+    tokens: tuple[Token, ...]
+
+
+Speller = Callable[
+    [Fst], tuple[str, list[int]]
+]  # phoneme strings in; a spelling and its phonemes out
+
+
+def transducer_speller(fst: Fst) -> Speller:
+    def spell(phonemes: Fst) -> tuple[str, list[int]]:
+        (path,) = best_paths(pywrapfst.compose(phonemes, fst))
+        return text_of(path.olabels), path.ilabels.tolist()
+
+    return spell
+
+
+@dataclass(frozen=True)
+class Writer:
+    bundle: Bundle
+    sources: Sequence[WordSource]  # by origin
+    spellers: Mapping[str, Speller]
+
+    def text(self, tokens: Sequence[Token]) -> str:
+        return self.bundle.settings.language.word_separator.join(token.surface for token in tokens)
+
+
+class Piece:
+    """A stretch of the input that is decoded at once, and the tokens found in it so far."""
+
+    def __init__(self, source: Input, offset: int, writer: Writer) -> None:
+        self.source, self.offset, self.writer = source, offset, writer
+        self._tokens: dict[tuple[int, int, int, int], Token] = {}
+
+    @cached_property
+    def phonemes(self) -> Fst:
+        return self.source.phonemes()
+
+    def _token(self, origin: int, entry: int, start: int, end: int) -> Token:
+        bundle = self.writer.bundle
+        surface, labels, source = self.writer.sources[origin].describe(entry)
+        if source == "passthrough" or not surface:
+            surface = reading = self.source.copy(start, end)
+        else:
+            if not labels:  # an open class: `surface` names its speller
+                speller = self.writer.spellers.get(surface) or transducer_speller(
+                    bundle.fst(surface)
+                )
+                surface, labels = speller(between(self.phonemes, start, end))
+            reading = bundle.settings.language.phoneme_separator.join(
+                [bundle.phonemes[label] for label in labels]
+            )
+        return Token(surface, reading, self.offset + start, self.offset + end, source)
+
+    def tokens(self, spans: Array) -> list[Token]:
+        tokens = []
+        for start, end, _, _, _, origin, entry in spans.tolist():
+            if origin != SILENT:
+                key = (origin, entry, position(start), position(end))
+                if key not in self._tokens:
+                    self._tokens[key] = self._token(*key)
+                tokens.append(self._tokens[key])
+        return tokens

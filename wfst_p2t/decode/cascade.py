@@ -1,0 +1,132 @@
+"""One piece of input through the cascade: phonemes, words, G, rescorers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+import pywrapfst
+
+from wfst_p2t.arrays import Array
+from wfst_p2t.decode.lattice import Lattice
+from wfst_p2t.decode.spans import WordSource, join, lattice_fst, silent, thinned
+from wfst_p2t.decode.words import CompiledWords
+from wfst_p2t.fst.arcs import Fst, tables
+from wfst_p2t.fst.paths import best_paths
+from wfst_p2t.lm.ngram import BOS, EOS, NOTHING, NGram
+
+MOST_ARCS = 40_000  # in a lattice that rescorers see; past it, the beam narrows
+SMALL = 48  # spans; so few cannot grow past MOST_ARCS by much
+EXTRA_BEAM = 8.0  # leaves L's words that may only be needed beside another source's
+
+
+class Rescorer(Protocol):
+    name: str
+    width: int  # the most words that it needs on each arc of the whole lattice
+
+    def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
+        """New costs for the paths. It may drop all but the `wanted` best."""
+
+
+class Beams(NamedTuple):
+    words: float  # on unigram costs, before G
+    scored: float  # on G's costs, before rescoring
+    homophones: int = 40  # the most words over one stretch, where the lattice is crowded
+
+
+class Words(NamedTuple):
+    """A word lattice and its surroundings. Paths end at node `last`."""
+
+    spans: Array
+    last: int
+    history: Array
+
+
+@dataclass(frozen=True)
+class Cascade:
+    compiled: CompiledWords
+    grammar_fst: Fst
+    grammar: NGram
+    rescorers: Sequence[Rescorer] = ()
+    extras: Sequence[WordSource] = ()  # a span's origin is its source's place here + 1
+    word_cost: float = 0.0
+    open_end_cost: float | None = None
+
+    def spans(self, phonemes: Fst, length: int, beams: Beams) -> Array:
+        """The likely words of every source, sorted by start."""
+        found = [source.spans(phonemes) for source in self.extras]
+        for origin, some in enumerate(found, 1):
+            some["origin"] = origin
+        mixed = any(map(len, found))
+        spans = self.compiled.spans(phonemes, beams.words + EXTRA_BEAM * mixed)
+        spans = join(spans, *found) if mixed else spans
+        if len(spans) > beams.homophones * length:
+            spans = thinned(spans, self._unigram_costs(spans), beams.homophones)
+        spans = spans.take(spans["start"].argsort(kind="stable"))
+        if (mixed or self.compiled.partial) and beams.words < np.inf:
+            words = lattice_fst(spans, self._unigram_costs(spans), 2 * length, spans["word"][:0])
+            spans = spans.take(_survivors(words, beams.words))
+        spans["cost"] += self.word_cost
+        return spans
+
+    def _unigram_costs(self, spans: Array) -> Array:
+        return np.asarray(spans["cost"] + self.compiled.lookahead[spans["word"]])
+
+    def ended(self, words: Words) -> Words:
+        """Add the sentence's end. The input may also be a fragment that just stops."""
+        ends = silent([EOS] if self.open_end_cost is None else [EOS, NOTHING])
+        ends["start"], ends["end"], ends["cost"][1:] = (
+            words.last,
+            words.last + 1,
+            self.open_end_cost or 0,
+        )
+        return Words(join(words.spans, ends), words.last + 1, words.history)
+
+    def with_grammar(self, words: Words) -> Fst:
+        """The word lattice composed with G, whose back-off arcs make its costs a little low."""
+        context = words.history["word"][
+            len(words.history) + 1 - min(self.grammar.order, len(words.history)) :
+        ]
+        lattice = lattice_fst(words.spans, words.spans["cost"], words.last, context[context > BOS])
+        return pywrapfst.compose(lattice, self.grammar_fst, connect=False)
+
+    def narrowed(self, words: Words, beam: float) -> Words:
+        """Only the words on paths that G puts within `beam` of the best."""
+        scored = self.with_grammar(words)
+        width = max([self.grammar.order, *(rescorer.width for rescorer in self.rescorers)])
+        while beam > 0.1:
+            spans = words.spans.take(_survivors(scored, beam))
+            if (len(spans) * width <= SMALL * 4 and width <= 5) or _chains(
+                spans, width
+            ) <= MOST_ARCS:
+                return Words(spans, words.last, words.history)
+            beam = min(beam, 20) * 0.75
+        best = np.concatenate([path.ilabels for path in best_paths(scored)])
+        return Words(words.spans.take(best - 1), words.last, words.history)
+
+    def scored(self, words: Words) -> Lattice:
+        """The lattice with G's exact costs."""
+        lattice = Lattice.of(words.spans, words.history, words.last).remembering(self.grammar.order)
+        labels = lattice.labels("word")
+        return lattice.with_ngram(
+            np.where(labels[:, -1] == NOTHING, 0, self.grammar.score(labels)[:, -1])
+        )
+
+    def rescored(self, lattice: Lattice, wanted: int = 1) -> Lattice:
+        for rescorer in self.rescorers:
+            lattice = rescorer.rescore(lattice, wanted)
+        return lattice
+
+
+def _survivors(fst: Fst, beam: float) -> Array:
+    """The spans, by index, that are on a path within `beam` of the best."""
+    kept = pywrapfst.prune(fst, weight=min(beam, 1e9))
+    return np.flatnonzero(np.bincount(tables(kept)[2]["ilabel"], minlength=1)[1:])
+
+
+def _chains(spans: Array, width: int) -> float:
+    """How many runs of `width` spans there are: the arcs of a lattice that remembers so many."""
+    count = np.ones(len(spans))
+    for _ in range(width - 1):
+        count = np.maximum(np.bincount(spans["end"], count)[spans["start"]], 1)
+    return float(count.sum())

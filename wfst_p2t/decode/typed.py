@@ -1,0 +1,140 @@
+"""T: from text as typed to a phoneme lattice."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+import numpy as np
+import pywrapfst
+
+from wfst_p2t.arrays import Array, code_points
+from wfst_p2t.fst.arcs import Arcs, Fst, only_final, tables
+from wfst_p2t.lm.lexicon import MARK
+from wfst_p2t.rules.script import DIGITS, LATIN, LETTERS, NUMBER, OTHER, RUN_LABELS
+
+Edge = tuple[int, int, int, float]  # start, end, label, cost
+UNREAD = max(RUN_LABELS.values()) + 1  # a label that no grammar reads
+LETTER_COST = 5.0  # of leaving a Latin letter as it is, where the grammar could read it
+LONGEST_EMBEDDED_NAME = 20
+KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
+NARROW_LOWER = {
+    code: ord(chr(code - 0xFEE0 if code > 0xFF00 else code).lower()[0])
+    for code in (
+        *range(0x41, 0x5B),
+        *range(0xC0, 0x250),
+        *range(0xFF21, 0xFF3B),
+        *range(0xFF41, 0xFF5B),
+    )
+}
+
+
+class Input(Protocol):
+    """What the cascade decodes. Positions run from 0 to `len()`."""
+
+    divisible: ClassVar[bool]  # whether `piece` may cut it anywhere
+
+    def __len__(self) -> int: ...
+
+    def phonemes(self) -> Fst:
+        """A lattice of phonemes. Where a word may end, an arc maps the position + 1 to MARK."""
+
+    def copy(self, start: int, end: int) -> str:
+        """What passes through from between two positions."""
+
+    def piece(self, start: int, end: int) -> "Input": ...
+
+
+def marked(src: Array, dst: Array, label: Array, cost: Array, length: int) -> Fst:
+    """These arcs between positions, and at each position a loop that may end a word."""
+    at = np.arange(length + 1)
+    order = np.concatenate((src, at)).argsort(kind="stable")
+    pairs = ((src, at), (dst, at), (label * 0, at + 1), (label, at * 0 + MARK), (cost, at * 0.0))
+    src, dst, ilabel, olabel, cost = (np.concatenate(pair)[order] for pair in pairs)
+    return Arcs(src, dst, ilabel, olabel, cost, only_final(length, length + 1)).to_fst()
+
+
+class Grammar:
+    """A typing grammar, and the way to lay text out for it."""
+
+    def __init__(self, fst: Fst, letter_cost: float = LETTER_COST) -> None:
+        self.fst = fst
+        alphabet = "".join(
+            chr(code) for code in set(tables(fst)[2]["ilabel"].tolist()) if code > UNREAD
+        )
+        self.letter_cost = letter_cost if "a" in alphabet else 0.0
+        self.runs = re.compile(f"({NUMBER})|([{LATIN}]+)|[^{LATIN}0-9０-９{re.escape(alphabet)}]+")
+
+    def _whole_runs(self, text: str) -> Iterator[Edge]:
+        for run in self.runs.finditer(text):
+            start, end = run.span()
+            if not run[2]:
+                yield start, end, RUN_LABELS[DIGITS if run[1] else OTHER], 0.0
+                continue
+            stretches = {(start, end)}
+            if self.letter_cost:  # a capital may begin a name inside unspaced romaji or pinyin
+                for first in (at for at in range(start, end) if text[at].isupper()):
+                    lasts = range(first + 1, min(first + LONGEST_EMBEDDED_NAME, end) + 1)
+                    stretches.update((first, last) for last in lasts)
+            yield from (
+                (a, b, RUN_LABELS[LETTERS], (b - a) * self.letter_cost)
+                for a, b in sorted(stretches)
+            )
+
+    def layout(self, text: str) -> Fst:
+        """An arc for each character, and one for each run that may pass through."""
+        label = np.maximum(
+            code_points(text.translate(NARROW_LOWER) if self.letter_cost else text), UNREAD
+        )
+        src = np.arange(len(text))
+        columns: tuple[Array, ...] = (src, src + 1, label, np.zeros(len(text)))
+        if runs := list(self._whole_runs(text)):
+            columns = tuple(map(np.concatenate, zip(columns, zip(*runs, strict=True), strict=True)))
+        src, dst, label, cost = columns
+        return marked(src, dst, label, cost, len(text))
+
+
+@dataclass(frozen=True)
+class TypedText:
+    text: str
+    grammar: Grammar
+    divisible: ClassVar[bool] = True
+
+    def __len__(self) -> int:
+        return len(self.text)
+
+    def phonemes(self) -> Fst:
+        lattice = pywrapfst.compose(
+            self.grammar.layout(self.text), self.grammar.fst, compose_filter="trivial"
+        )
+        return lattice.rmepsilon() if lattice.properties(pywrapfst.EPSILONS, True) else lattice
+
+    def copy(self, start: int, end: int) -> str:
+        return self.text[start:end]
+
+    def piece(self, start: int, end: int) -> "TypedText":
+        return TypedText(self.text[start:end], self.grammar)
+
+
+def typed_text(text: str, grammars: Mapping[str, Grammar]) -> TypedText:
+    latin = "T.latin" in grammars and not KANA.search(text)
+    return TypedText(text, grammars["T.latin" if latin else "T"])
+
+
+def between(phonemes: Fst, start: int, end: int) -> Fst:
+    """An acceptor of the phoneme strings between two positions."""
+    arcs = Arcs.of(phonemes)
+    final = np.full(len(arcs.final) + 1, np.inf)
+    final[arcs.src[arcs.ilabel == end + 1]] = 0
+    entries = arcs.dst[arcs.ilabel == start + 1]
+    inner, free = arcs.select(arcs.ilabel == 0), np.zeros_like(entries)
+    pairs = (
+        (inner.src, free + len(arcs.final)),
+        (inner.dst, entries),
+        (inner.olabel, free),
+        (inner.cost, free),
+    )
+    src, dst, label, cost = map(np.concatenate, pairs)
+    return pywrapfst.convert(
+        Arcs(src, dst, label, label, cost, final, len(arcs.final)).to_fst(), "vector"
+    ).rmepsilon()

@@ -1,0 +1,51 @@
+"""L: from a phoneme lattice to the words that may stand over it."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pywrapfst
+
+from wfst_p2t.arrays import Array
+from wfst_p2t.bundle.folder import Bundle
+from wfst_p2t.decode.spans import read_spans
+from wfst_p2t.fst.arcs import Fst
+from wfst_p2t.lm.lexicon import SOURCES
+
+# Nothing can stand in for these, so they cannot be switched off.
+ESSENTIAL = ("passthrough", "fallback")
+WIDEST = 60.0
+
+
+class CompiledWords:
+    """The bundle's own word sources, which are one transducer."""
+
+    name = "L"
+
+    def __init__(
+        self, bundle: Bundle, source_costs: Mapping[str, float], without: Collection[str] = ()
+    ) -> None:
+        self.fst, self.lexicon = bundle.fst("L"), bundle.lexicon
+        self.lookahead = bundle.array("lookahead")
+        self.source_costs = np.array([source_costs.get(name, 0.0) for name in SOURCES], np.float32)
+        self.source_costs[[SOURCES.index(name) for name in without]] = np.inf
+        self.partial = bool(without)
+
+    def spans(self, phonemes: Fst, beam: float = np.inf) -> Array:
+        """The words on paths whose unigram cost is within `beam` of the best."""
+        words = pywrapfst.compose(phonemes, self.fst, compose_filter="trivial", connect=False)
+        if beam < WIDEST and not self.partial:
+            words.prune(weight=beam)
+        spans = read_spans(words.rmepsilon(), self.lexicon.bound)
+        entry = spans["entry"]
+        spans["word"] = word = self.lexicon.word[entry]
+        spans["unit"] = self.lexicon.unit[entry]
+        spans["cost"] += self.source_costs[self.lexicon.source[entry]] - self.lookahead[word]
+        return spans[np.isfinite(spans["cost"])] if self.partial else spans
+
+    def describe(self, entry: int) -> tuple[str, list[int], str]:
+        lexicon = self.lexicon
+        return (
+            lexicon.surface(entry),
+            lexicon.readings[entry].tolist(),
+            SOURCES[lexicon.source[entry]],
+        )

@@ -1,0 +1,1 @@
+"""Statistics, explanations and drawings."""

@@ -1,6 +1,6 @@
 """Phoneme-to-text conversion with weighted finite-state transducers."""
 
-from wfst_p2t.building import compile_bundle
+from wfst_p2t.building import NewWord, adapt, compile_bundle
 from wfst_p2t.decode.candidates import Candidate, Token
 from wfst_p2t.errors import BundleError, Error, InputError
 from wfst_p2t.inspect.trace import Trace
@@ -12,8 +12,10 @@ __all__ = [
     "Error",
     "InputError",
     "Model",
+    "NewWord",
     "Token",
     "Trace",
+    "adapt",
     "compile_bundle",
     "load",
 ]

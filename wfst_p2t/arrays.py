@@ -82,7 +82,7 @@ def code_points(text: str) -> Array:
 
 
 def text_of(codes: Array) -> str:
-    return codes.astype(np.uint32).tobytes().decode("utf-32-le", "surrogatepass")
+    return codes.astype(np.uint32, copy=False).tobytes().decode("utf-32-le", "surrogatepass")
 
 
 def cost_of(probabilities: Array) -> Array:

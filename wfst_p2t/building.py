@@ -1,8 +1,21 @@
 """The functions that make bundles. They import training only when called: decoding needs none."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 from wfst_p2t.corpus.text import StrPath
+
+
+@dataclass(frozen=True, slots=True)
+class NewWord:
+    """A string of the raw text that the base bundle's lexicon lacks."""
+
+    surface: str
+    reading: str  # the likeliest, going by its characters
+    count: int
 
 
 def compile_bundle(
@@ -28,3 +41,36 @@ def compile_bundle(
     from wfst_p2t.compile.build import compile_recipe
 
     compile_recipe(recipe, Path(output), data, work, jobs, memory, scheduler)
+
+
+def adapt(
+    model: StrPath,
+    raw_text: StrPath | Sequence[StrPath],
+    output: StrPath,
+    *,
+    weight: float | None = None,
+    readings: Literal["weighted", "uniform"] = "weighted",
+    characters: StrPath | None = None,
+    encoding: str | None = None,
+) -> list[NewWord]:
+    """Write a bundle that also knows the words of some raw text, and return the likeliest new ones.
+
+    The new bundle holds that text.
+
+    Args:
+        model: a Japanese or Chinese bundle's name or path.
+        raw_text: files, or folders of them.
+        weight: the raw text's share of the language model; by default it is estimated.
+        readings: whether a character's readings are weighted by use, or equally likely.
+        characters: a file with more readings of single characters.
+    """
+    from wfst_p2t.adaptation.adapt import adapt_bundle
+
+    paths = [raw_text] if isinstance(raw_text, str | PathLike) else list(raw_text)
+    plan = {
+        "weight": weight,
+        "readings": readings,
+        "characters": str(characters or ""),
+        "encoding": encoding,
+    }
+    return adapt_bundle(model, paths, Path(output), plan)

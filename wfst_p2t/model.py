@@ -58,7 +58,7 @@ class Model:
 
     def convert(self, text: str, context: str = "") -> str:
         """The likeliest text. `context` is what stands to its left."""
-        return self._search.candidate(self._derive(text, 1, context)[0]).text
+        return self._search.text(self._input(text), history_of(context, self._bundle))
 
     def nbest(self, text: str, n: int = 5, context: str = "") -> list[Candidate]:
         """Up to n distinct texts, best first."""

@@ -52,7 +52,7 @@ def _column(values: Array) -> Column:
 
     def compressed(some: Array, planes: bool) -> bytes:
         bits = 0 if planes else min(width.bit_length() - 1, 2)
-        options = {"id": lzma.FILTER_LZMA2, "preset": 6, "lp": bits, "lc": 4 - bits, "pb": bits}
+        options = {"id": lzma.FILTER_LZMA2, "preset": 4, "lp": bits, "lc": 4 - bits, "pb": bits}
         return lzma.compress((some.T if planes else some).tobytes(), filters=[options])
 
     sample = cells[len(cells) // 2 :][:200_000]

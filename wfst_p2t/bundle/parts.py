@@ -9,6 +9,7 @@ from wfst_p2t.arrays import Array, Ragged
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.fst.trie import share_start
 from wfst_p2t.lm.acceptor import acceptor
+from wfst_p2t.lm.characters import Characters
 from wfst_p2t.lm.lexicon import Lexicon
 from wfst_p2t.lm.ngram import NGram, Trie
 from wfst_p2t.lm.surfaces import SurfaceIndex
@@ -70,21 +71,35 @@ def lexicon_from(tables: Tables) -> Lexicon:
     )
 
 
+def characters_parts(characters: Characters) -> Parts:
+    columns = {"characters.codes.npy": characters.codes, "characters.cost.npy": characters.cost}
+    return ragged_parts("characters.readings", characters.readings) | columns
+
+
+def characters_from(tables: Tables) -> Characters:
+    readings = ragged_from(tables, "characters.readings")
+    return Characters(
+        needed(tables, "characters.codes.npy"), readings, needed(tables, "characters.cost.npy")
+    )
+
+
 def tables_of(parts: Parts) -> Tables:
     return lambda name: found if isinstance(found := parts.get(name), np.ndarray) else None
 
 
 def is_derived(name: str, names: Container[str]) -> bool:
     ngram = name.endswith(".fst") and f"{name.removesuffix('.fst')}.cost1.npy" in names
-    return ngram or name == "L.fst" or name.startswith("spellings.")
+    return ngram or name in ("L.fst", "characters.fst") or name.startswith("spellings.")
 
 
 def derived(parts: Parts) -> Iterator[tuple[str, Part]]:
-    """What a packed bundle leaves out: L, each n-gram's acceptor, and the index of spellings."""
+    """What a packed bundle leaves out: the automata of its tables, and the index of spellings."""
     tables = tables_of(parts)
     for name in parts:
         if (model := name.removesuffix(".cost1.npy")) != name:
             yield f"{model}.fst", acceptor(ngram_from(tables, model))
+    if "characters.codes.npy" in parts:
+        yield "characters.fst", characters_from(tables).transducer()
     lexicon = lexicon_from(tables)
     lookahead = needed(tables, "lookahead.npy")
     arcs = lexicon.transducer(lookahead)

@@ -1,7 +1,9 @@
 """Finding a bundle by name or path, and saving one safely."""
 
 import shutil
-from contextlib import suppress
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from wfst_p2t.bundle.folder import Bundle, write_folder
@@ -91,3 +93,11 @@ def save_bundle(path: Path, manifest: Manifest, parts: Parts) -> None:
         return
     with replacing(path) as partial:
         write_folder(partial, manifest, parts)
+
+
+@contextmanager
+def opened(manifest: Manifest, parts: Parts) -> Iterator[Bundle]:
+    """A bundle that is still being built, written out for a while so that it can be used."""
+    with tempfile.TemporaryDirectory(prefix="wfst_p2t-") as scratch:
+        write_folder(Path(scratch) / "bundle", manifest, parts)
+        yield Bundle(Path(scratch) / "bundle")

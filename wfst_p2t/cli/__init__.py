@@ -15,6 +15,7 @@ from wfst_p2t.progress import log
 COMMANDS = {
     "convert": "turn readings into text",
     "compile": "build a bundle from a recipe",
+    "adapt": "learn a domain's words from raw text",
     "evaluate": "measure accuracy against expected answers",
     "inspect": "look inside a bundle, or at how it converts a text",
 }

@@ -3,7 +3,7 @@
 import argparse
 
 from wfst_p2t.cli.options import add_count, add_inputs, add_model, inputs, loaded
-from wfst_p2t.cli.output import answer_lines
+from wfst_p2t.cli.output import answer_lines, one_line
 from wfst_p2t.errors import InputError
 from wfst_p2t.model import Model
 from wfst_p2t.progress import log
@@ -25,6 +25,8 @@ def _answer(
     try:
         if problem:
             raise InputError(problem)
+        if options.n == 1 and options.format == "text":
+            return one_line(model.convert(text, options.context)), None
         return answer_lines(
             text, model.nbest(text, options.n, options.context), options.n, options.format
         ), None

@@ -4,13 +4,14 @@ import shutil
 from pathlib import Path
 
 import msgspec
-import numpy as np
 import xxhash
 
-from wfst_p2t.arrays import cost_of
+from wfst_p2t.adaptation.adapt import adapted
+from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.manifest import Credit, Manifest, Settings
 from wfst_p2t.bundle.parts import Parts, ngram_parts
-from wfst_p2t.bundle.store import check_target, save_bundle
+from wfst_p2t.bundle.store import check_target, opened, save_bundle
+from wfst_p2t.compile.characters import character_parts, segmenter_accuracy
 from wfst_p2t.compile.corpora import annotate_corpora
 from wfst_p2t.compile.lexicon import LexiconBuilder
 from wfst_p2t.compile.recipe import Recipe, read_recipe
@@ -18,6 +19,7 @@ from wfst_p2t.compile.training import TrainingText
 from wfst_p2t.compile.words import gather
 from wfst_p2t.compile.workers import Workers
 from wfst_p2t.corpus.arpa import read_arpa
+from wfst_p2t.corpus.characters import read_characters
 from wfst_p2t.corpus.text import StrPath
 from wfst_p2t.errors import InputError
 from wfst_p2t.files import cache_folder
@@ -25,22 +27,38 @@ from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.progress import log
 from wfst_p2t.rules.grammars import typing_grammars
 from wfst_p2t.rules.language import Language, languages
+from wfst_p2t.train.lookahead import lookahead
 
 LEAST_MEMORY = 64
-NEVER = 30.0  # the look-ahead cost of a label that cannot occur
 
 
-def _lexicon(language: Language, text: TrainingText) -> Parts:
+def _lexicon(
+    recipe: Recipe, root: Path, language: Language, text: TrainingText, frequency: Array
+) -> Parts:
     builder = LexiconBuilder(language, text.vocabulary)
     if language.typing == "kana":
         builder.add_katakana()
     grammars = typing_grammars(language, builder.labels)
-    return builder.parts() | {f"{name}.fst": Arcs.of(fst) for name, fst in grammars.items()}
+    parts = builder.parts() | {f"{name}.fst": Arcs.of(fst) for name, fst in grammars.items()}
+    if not language.word_separator:
+        listed = (
+            each
+            for s in recipe.characters
+            for each in read_characters(root / s.path, language.typing, s.encoding)
+        )
+        parts |= character_parts(language, listed, builder.listed, frequency.tolist())
+    return parts
 
 
 def _manifest(recipe: Recipe, settings: Settings) -> Manifest:
     sources = [
-        Credit(source.path or getattr(source, "format", ""), source.credit, source.licence)
+        Credit(
+            Path(source.path).name
+            if Path(source.path).is_absolute()
+            else source.path or getattr(source, "format", ""),
+            source.credit,
+            source.licence,
+        )
         for source in recipe.sources()
     ]
     return Manifest(
@@ -69,10 +87,17 @@ def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts
     )
     log.info("G: %d n-grams", len(grammar))
     settings.estimates["source_weights"] = text.weights
-    parts = ngram_parts("G", grammar) | _lexicon(language, text)
+    parts = ngram_parts("G", grammar) | _lexicon(recipe, root, language, text, frequency)
     parts["words.syms"] = text.vocabulary.symbols
-    parts["lookahead.npy"] = np.minimum(cost_of(frequency), NEVER)
-    return _manifest(recipe, settings), parts
+    parts["lookahead.npy"] = lookahead(grammar, frequency)
+    if not language.word_separator:
+        settings.estimates["boundary_accuracy"] = segmenter_accuracy(parts, text.sample_sentences())
+    manifest = _manifest(recipe, settings)
+    if plan := recipe.adapt:
+        plan.characters = plan.characters and str(root / plan.characters)
+        with opened(manifest, parts) as base:
+            manifest, parts, _ = adapted(base, [root / plan.path], plan)
+    return manifest, parts
 
 
 def compile_recipe(

@@ -15,6 +15,7 @@ from wfst_p2t.rules.units import label_map
 from wfst_p2t.train.vocabulary import ALL_KATAKANA, KATAKANA_WORD, Vocabulary
 
 UNSEEN_KATAKANA_COST = 1.0  # -ln of the share of rare katakana words that no list has
+NEVER_FIRST = "ぁぃぅぇぉっゃゅょゎー"
 FALLBACK_COST = 15.0
 
 
@@ -58,7 +59,9 @@ class LexiconBuilder:
             Entry("spell.katakana", (), word, UNSEEN_KATAKANA_COST, "katakana")
         )
         readings = [each.reading for each in self.listed if ALL_KATAKANA.fullmatch(each.surface)]
-        self.automata["L.katakana.fst"] = unknown_words(readings, self.phonemes, entry)
+        self.automata["L.katakana.fst"] = unknown_words(
+            readings, self.phonemes, entry, [self.labels[kana] for kana in NEVER_FIRST]
+        )
         letters = label_map(
             ([label], [ord(katakana(self.symbols[label]))], 0) for label in self.phonemes
         )

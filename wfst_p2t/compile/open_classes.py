@@ -1,6 +1,6 @@
 """Word sources that list no words: an automaton accepts their readings, another spells them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pywrapfst
@@ -31,13 +31,19 @@ def as_word_source(words: Fst) -> Arcs:
     )
 
 
-def unknown_words(readings: Sequence[Sequence[int]], phonemes: range, entry: int) -> Arcs:
+def unknown_words(
+    readings: Sequence[Sequence[int]],
+    phonemes: range,
+    entry: int,
+    never_first: Collection[int] = (),
+) -> Arcs:
     """Any string of phonemes, priced by an n-gram of these readings, as one entry."""
     model = prune(
         estimate(Counts.of_stream(stream_of(readings), ORDER, phonemes.stop)), MOST_NGRAMS
     )
-    one_word = label_map(([label], [label], 0) for label in phonemes).closure(1)
-    one_word = (one_word + label_map([([MARK], [EOS], 0)])).optimize()
+    first = label_map(([label], [label], 0) for label in phonemes if label not in never_first)
+    rest = label_map(([label], [label], 0) for label in phonemes).closure()
+    one_word = (first + rest + label_map([([MARK], [EOS], 0)])).optimize()
     arcs = Arcs.of(pywrapfst.compose(one_word, acceptor(model).compile()))
     olabel = np.where(arcs.ilabel == MARK, entry + 1, 0)
     return as_word_source(

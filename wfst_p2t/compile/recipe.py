@@ -68,10 +68,20 @@ class Grammar(Table):
 
 
 class Search(Table):
-    word_beam: Positive = 9.0
+    word_beam: Positive = 7.5
     lattice_beam: Positive = 5.0
     word_cost: Annotated[float, Meta(ge=-100, le=100)] = 0.0
     open_end_cost: Positive | None = None
+
+
+class Adaptation(Source, kw_only=True):
+    segmentation: Literal["stochastic", "automatic"] = "stochastic"
+    readings: Literal["weighted", "uniform", "none"] = "weighted"
+    characters: str = ""
+    order: Annotated[int, Meta(ge=2, le=5)] | None = None
+    share: Annotated[float, Meta(gt=0, le=1)] = 1.0
+    weight: Annotated[float, Meta(gt=0, lt=1)] | None = None
+    most_weight: Annotated[float, Meta(gt=0, lt=1)] | None = None
 
 
 class Recipe(Table):
@@ -81,12 +91,14 @@ class Recipe(Table):
     corpus: list[Corpus] = []
     lexicon: list[Dictionary] = []
     prior: list[Prior] = []
+    characters: list[Source] = []
+    adapt: Adaptation | None = None
     words: Words = field(default_factory=Words)
     ngram: Grammar = field(default_factory=Grammar)
     search: Search = field(default_factory=Search)
 
     def sources(self) -> list[Source]:
-        return [*self.corpus, *self.lexicon, *self.prior]
+        return [*self.corpus, *self.lexicon, *self.prior, *self.characters]
 
 
 def _names(kind: Any) -> set[str]:
@@ -111,13 +123,29 @@ def _explained(problem: str, text: str) -> str:
     return f"{found[0]}: {problem}" if len(found) == 1 else f" {problem}"
 
 
-def read_recipe(path: StrPath, data: StrPath | None = None) -> tuple[Recipe, Path]:
-    """The checked recipe, and the folder that its paths start from."""
+def _tables(path: Path, children: tuple[Path, ...]) -> tuple[dict[str, Any], str]:
+    """A recipe's tables, laid over those of the recipe that it `extends`, and its text."""
     text = "\n".join(line for _, line in lines(path, blank=True))
     try:
-        recipe = msgspec.convert(tomllib.loads(text), Recipe)
+        tables = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
+    if path.resolve() in children:
+        raise InputError(f"{path} extends itself: remove one `extends`")
+    if parent := tables.pop("extends", None):
+        for key, value in _tables(path.parent / str(parent), (*children, path.resolve()))[
+            0
+        ].items():
+            own = tables.get(key, value)
+            tables[key] = value | own if isinstance(value, dict) and isinstance(own, dict) else own
+    return tables, text
+
+
+def read_recipe(path: StrPath, data: StrPath | None = None) -> tuple[Recipe, Path]:
+    """The checked recipe, and the folder that its paths start from."""
+    tables, text = _tables(Path(path), ())
+    try:
+        recipe = msgspec.convert(tables, Recipe)
     except msgspec.ValidationError as error:
         raise InputError(f"{path}:{_explained(str(error), text)} (see docs/recipes.md)") from None
     recipe.name = recipe.name or Path(path).stem
@@ -134,10 +162,11 @@ def _problem(recipe: Recipe, root: Path) -> str | None:
         return "there is nothing to learn from: add a [[corpus]] or a [[lexicon]]"
     if recipe.words.analyser == "sudachi" and recipe.language != "ja":
         return "the sudachi analyser is for Japanese: remove `analyser`"
-    for source in recipe.sources():
+    sources = [*recipe.sources(), *filter(None, [recipe.adapt])]
+    for source in sources:
         if not source.path and getattr(source, "format", "") not in FROM_PACKAGES:
             return f"a {type(source).__name__.lower()} table has no `path`"
-    for name in (*(source.path for source in recipe.sources()), recipe.ngram.arpa):
+    for name in (*(source.path for source in sources), recipe.ngram.arpa):
         if name and not (root / name).exists():
             return f"{root / name} does not exist; paths start from --data or the recipe's folder"
     unread = any(corpus.format in ("text", "gold") for corpus in recipe.corpus)

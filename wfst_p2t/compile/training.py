@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -63,6 +64,13 @@ class TrainingText:
         return [
             s for each in self.annotations for shard in each.shards(True) for s in shard.sentences()
         ]
+
+    def sample_sentences(self) -> list[list[Form]]:
+        """The held-out sentences or, failing those, some that were trained on."""
+        trained = (
+            s for each in self.annotations for shard in each.shards() for s in shard.sentences()
+        )
+        return self.held_out_sentences() or list(islice(trained, 1000))
 
     def count(
         self, group: str | None, distances: Sequence[int], classes: Array | None = None

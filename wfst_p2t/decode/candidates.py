@@ -1,6 +1,6 @@
 """Answers, and how a path through the lattice is written out as one."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +8,7 @@ import pywrapfst
 
 from wfst_p2t.arrays import Array, text_of
 from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.decode.spans import SILENT, WordSource, position
+from wfst_p2t.decode.spans import SILENT, Describer, position
 from wfst_p2t.decode.typed import Input, between
 from wfst_p2t.fst.arcs import Fst
 from wfst_p2t.fst.paths import best_paths
@@ -50,11 +50,14 @@ def transducer_speller(fst: Fst) -> Speller:
 @dataclass(frozen=True)
 class Writer:
     bundle: Bundle
-    sources: Sequence[WordSource]  # by origin
+    sources: Sequence[Describer]  # by origin
     spellers: Mapping[str, Speller]
 
+    def joined(self, surfaces: Iterable[str]) -> str:
+        return self.bundle.settings.language.word_separator.join(surfaces)
+
     def text(self, tokens: Sequence[Token]) -> str:
-        return self.bundle.settings.language.word_separator.join(token.surface for token in tokens)
+        return self.joined(token.surface for token in tokens)
 
 
 class Piece:
@@ -74,7 +77,9 @@ class Piece:
         if source == "passthrough" or not surface:
             surface = reading = self.source.copy(start, end)
         else:
-            if not labels:  # an open class: `surface` names its speller
+            if labels is None:
+                labels = best_paths(between(self.phonemes, start, end))[0].ilabels.tolist()
+            elif not labels:  # an open class: `surface` names its speller
                 speller = self.writer.spellers.get(surface) or transducer_speller(
                     bundle.fst(surface)
                 )
@@ -83,6 +88,22 @@ class Piece:
                 [bundle.phonemes[label] for label in labels]
             )
         return Token(surface, reading, self.offset + start, self.offset + end, source)
+
+    def surfaces(self, spans: Array) -> list[str]:
+        """What `tokens` would write. Plain words come straight from the lexicon's table."""
+        lexicon = self.writer.bundle.lexicon
+        spans = spans[spans["origin"] != SILENT]
+        entry = spans["entry"] * (spans["origin"] == 0)
+        plain = ((spans["origin"] == 0) & (lexicon.source[entry] == 0)).tolist()
+        starts, ends = (
+            lexicon.surfaces.offsets[entry].tolist(),
+            lexicon.surfaces.offsets[entry + 1].tolist(),
+        )
+        letters = lexicon.letters
+        return [
+            letters[start:end] if listed else self.tokens(spans[at : at + 1])[0].surface
+            for at, (listed, start, end) in enumerate(zip(plain, starts, ends, strict=True))
+        ]
 
     def tokens(self, spans: Array) -> list[Token]:
         tokens = []

@@ -9,7 +9,7 @@ import pywrapfst
 
 from wfst_p2t.arrays import Array
 from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.decode.spans import WordSource, join, lattice_fst, silent, thinned
+from wfst_p2t.decode.spans import WordSource, best_few, join, lattice_fst, silent
 from wfst_p2t.decode.words import CompiledWords
 from wfst_p2t.fst.arcs import Fst, tables
 from wfst_p2t.fst.paths import best_paths
@@ -17,7 +17,7 @@ from wfst_p2t.lm.ngram import BOS, EOS, NOTHING, NGram
 
 MOST_ARCS = 40_000  # in a lattice that rescorers see; past it, the beam narrows
 SMALL = 48  # spans; so few cannot grow past MOST_ARCS by much
-EXTRA_BEAM = 8.0  # leaves L's words that may only be needed beside another source's
+EXTRA_BEAM = 4.0  # leaves L's words that may only be needed beside another source's
 
 
 class Rescorer(Protocol):
@@ -32,6 +32,7 @@ class Beams(NamedTuple):
     words: float  # on unigram costs, before G
     scored: float  # on G's costs, before rescoring
     homophones: int = 40  # the most words over one stretch, where the lattice is crowded
+    wide: bool = False  # also the words that could hardly come first
 
 
 class Words(NamedTuple):
@@ -53,29 +54,33 @@ class Cascade:
     open_end_cost: float | None = None
 
     def spans(self, phonemes: Fst, length: int, beams: Beams) -> Array:
-        """The likely words of every source, sorted by start."""
-        found = [source.spans(phonemes) for source in self.extras]
+        """The likely words of every source, sorted by start and then by label."""
+        found = [source.spans(phonemes, beams.homophones) for source in self.extras]
         for origin, some in enumerate(found, 1):
             some["origin"] = origin
         mixed = any(map(len, found))
-        spans = self.compiled.spans(phonemes, beams.words + EXTRA_BEAM * mixed)
+        spans = self.compiled.spans(phonemes, beams.words + EXTRA_BEAM * mixed, beams.wide)
         spans = join(spans, *found) if mixed else spans
         if len(spans) > beams.homophones * length:
-            spans = thinned(spans, self._unigram_costs(spans), beams.homophones)
-        spans = spans.take(spans["start"].argsort(kind="stable"))
+            spans = spans.take(
+                best_few(spans["start"], spans["end"], self._unigram_costs(spans), beams.homophones)
+            )
+        spans = spans.take(
+            (spans["start"].astype(np.int64) << 32 | spans["word"]).argsort(kind="stable")
+        )
         if (mixed or self.compiled.partial) and beams.words < np.inf:
             words = lattice_fst(spans, self._unigram_costs(spans), 2 * length, spans["word"][:0])
             spans = spans.take(_survivors(words, beams.words))
         spans["cost"] += self.word_cost
-        return spans
+        return np.asarray(spans)
 
     def _unigram_costs(self, spans: Array) -> Array:
         return np.asarray(spans["cost"] + self.compiled.lookahead[spans["word"]])
 
     def ended(self, words: Words) -> Words:
         """Add the sentence's end. The input may also be a fragment that just stops."""
-        ends = silent([EOS] if self.open_end_cost is None else [EOS, NOTHING])
-        ends["start"], ends["end"], ends["cost"][1:] = (
+        ends = silent([EOS] if self.open_end_cost is None else [NOTHING, EOS])
+        ends["start"], ends["end"], ends["cost"][:-1] = (
             words.last,
             words.last + 1,
             self.open_end_cost or 0,

@@ -8,13 +8,11 @@ from wfst_p2t.decode.candidates import Writer
 from wfst_p2t.decode.cascade import Beams, Cascade, Rescorer
 from wfst_p2t.decode.search import Search
 from wfst_p2t.decode.spans import WordSource
+from wfst_p2t.decode.substrings import SubstringContext, Substrings
 from wfst_p2t.decode.typed import Grammar
 from wfst_p2t.decode.words import ESSENTIAL, CompiledWords
 from wfst_p2t.errors import InputError
 from wfst_p2t.lm.lexicon import SOURCES
-
-# With no rescorer, the lattice only has to make up for back-off as epsilon arcs.
-PLAIN_BEAM = 1.0
 
 
 @dataclass(frozen=True)
@@ -49,6 +47,9 @@ def search_for(bundle: Bundle, options: Options) -> Search:
         raise InputError(f"the beam must be above 0, not {options.beam}")
     rescorers: list[Rescorer] = []
     extras: list[WordSource] = []
+    if "raw.text.npy" in bundle.files and "substring" not in options.without:
+        extras.append(substrings := Substrings(bundle))
+        rescorers.append(SubstringContext(bundle, substrings, len(extras)))
     compiled = CompiledWords(bundle, settings.source_costs, options.without)
     cascade = Cascade(
         compiled,
@@ -59,7 +60,7 @@ def search_for(bundle: Bundle, options: Options) -> Search:
         settings.word_cost,
         settings.open_end_cost,
     )
-    beams = Beams(settings.word_beam, settings.lattice_beam if rescorers else PLAIN_BEAM)
+    beams = Beams(settings.word_beam, settings.lattice_beam if rescorers else 0)
     if options.beam is not None:
-        beams = Beams(options.beam, options.beam, int(min(options.beam, 1e6) * 5) + 40)
+        beams = Beams(options.beam, options.beam, int(min(options.beam, 1e6) * 5) + 40, wide=True)
     return Search(cascade, Writer(bundle, [compiled, *extras], {}), beams)

@@ -1,5 +1,6 @@
 """The n best distinct texts for an input of any length."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from heapq import nsmallest
@@ -16,7 +17,7 @@ from wfst_p2t.fst.paths import best_paths
 
 WINDOW = 240  # positions decoded at once
 MARGIN = 40  # the end of a window only looks ahead
-WIDER = (4.0, 6.0)  # added to the beams when more than one answer is wanted
+WIDER = (4.0, 7.0)  # added to the beams when more than one answer is wanted
 MOST_PATHS_PER_TEXT = 256
 
 
@@ -63,9 +64,25 @@ class Search:
 
     def best(self, setting: Setting, words: Words) -> Derivation:
         cascade = self.cascade
+        if not self.beams.scored:  # G's automaton decides alone; `priced` finds the exact cost
+            (path,) = best_paths(cascade.with_grammar(words))
+            return Derivation(setting, words.spans.take(path.ilabels - 1), math.nan)
         lattice = cascade.rescored(cascade.scored(cascade.narrowed(words, self.beams.scored)))
         (arcs,) = lattice.best()
         return Derivation(setting, lattice.along(arcs), float(lattice.cost[arcs].sum()))
+
+    def priced(self, found: Derivation) -> Derivation:
+        if not math.isnan(found.cost):
+            return found
+        path = Words(found.spans, int(found.spans["end"][-1]), found.setting.history)
+        return found._replace(cost=float(self.cascade.scored(path).cost.sum()))
+
+    def text(self, source: Input, history: Array) -> str:
+        """The best text, without the work that only its tokens and cost need."""
+        pieces = self.best_by_piece(source, history)
+        return self.writer.joined(
+            word for each in pieces for word in each.setting.piece.surfaces(each.spans)
+        )
 
     def best_by_piece(
         self, source: Input, history: Array, start: int = 0, closed: bool = True
@@ -108,15 +125,17 @@ class Search:
             wanted *= 4
 
     def wider(self, n: int) -> Iterator[Beams]:
-        words, scored, homophones = self.beams
-        yield Beams(words + WIDER[0], scored + WIDER[1], max(homophones, n))
-        yield Beams(np.inf, np.inf, max(homophones, 2 * n))
+        words, scored, homophones, _ = self.beams
+        yield Beams(words + WIDER[0], scored + WIDER[1], max(homophones, n), wide=True)
+        yield Beams(np.inf, np.inf, max(homophones, 2 * n), wide=True)
 
     def alternatives(self, best: Derivation, n: int) -> list[Derivation]:
         """`best`, then what a wider search finds below it, so the first never depends on n."""
+        if n == 1:
+            return [best]
         setting, text = best.setting, self.writer.text(best.tokens())
         others: list[Derivation] = []
-        for beams in self.wider(n) if n > 1 else ():
+        for beams in self.wider(n):
             words = self.within(self.spans(setting.piece, beams), setting)
             found = self.distinct(setting, words, beams.scored, n + 1)
             others = [
@@ -132,7 +151,7 @@ class Search:
         """The n cheapest ways to choose one path for each piece."""
         chosen: list[tuple[float, Any]] = [(0.0, None)]  # linked lists, newest piece first
         for best in self.best_by_piece(source, history):
-            options = self.alternatives(best, n)
+            options = self.alternatives(self.priced(best), n)
             pairs = (
                 (cost + each.cost, (each, earlier))
                 for rank, (cost, earlier) in enumerate(chosen, 1)

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from wfst_p2t.arrays import Array, run_starts, stacked
-from wfst_p2t.fst.arcs import TOP_SORTED, Arcs, Fst, only_final, tables
+from wfst_p2t.fst.arcs import OUTPUT_SORTED, TOP_SORTED, Arcs, Fst, only_final, tables
 from wfst_p2t.lm.ngram import BOS
 
 SPAN = np.dtype(
@@ -27,14 +27,16 @@ SILENT = -1  # the origin of spans that write nothing: the left context and the 
 HISTORY = 8
 
 
-class WordSource(Protocol):
+class Describer(Protocol):
+    def describe(self, entry: int) -> tuple[str, list[int] | None, str]:
+        """An entry's surface, its phonemes (None: as they were typed) and its source's name."""
+
+
+class WordSource(Describer, Protocol):
     name: str
 
-    def spans(self, phonemes: Fst) -> Array:
-        """Every word of this source in a phoneme lattice."""
-
-    def describe(self, entry: int) -> tuple[str, list[int], str]:
-        """An entry's surface, phonemes and source name."""
+    def spans(self, phonemes: Fst, most: int) -> Array:
+        """This source's words in a phoneme lattice; `most` over one stretch are enough."""
 
 
 def position(node: int) -> int:
@@ -76,17 +78,16 @@ def read_spans(words: Fst, bound: Array | None = None) -> Array:
     return spans
 
 
-def thinned(spans: Array, rank: Array, most: int) -> Array:
-    """At most `most` spans between any two nodes: those lowest in `rank`."""
-    stretch = spans["start"].astype(np.int64) << 32 | spans["end"]
+def best_few(start: Array, end: Array, rank: Array, most: int) -> Array:
+    """The indexes of at most `most` stretches between any two nodes: those lowest in `rank`."""
+    stretch = start.astype(np.int64) << 32 | end
     order = np.lexsort((rank, stretch))
     at = np.arange(len(order))
-    place = at - np.maximum.accumulate(at * run_starts(stretch[order]))
-    return spans.take(order[place < most])
+    return np.asarray(order[at - np.maximum.accumulate(at * run_starts(stretch[order])) < most])
 
 
 def lattice_fst(spans: Array, costs: Array, last: int, context: Array) -> Fst:
-    """Spans, sorted by start, as a transducer from their index + 1 to G's labels.
+    """Spans, sorted by start and label, as a transducer from their index + 1 to G's labels.
 
     The labels of the left context come first, on arcs that read nothing.
     """
@@ -98,5 +99,5 @@ def lattice_fst(spans: Array, costs: Array, last: int, context: Array) -> Fst:
         before = (at, at + 1, free, context, free)
         src, dst, ilabel, olabel, costs = stacked(before, (src, dst, ilabel, olabel, costs))
     return Arcs(src, dst, ilabel, olabel, costs, only_final(last + lead, last + lead + 1)).to_fst(
-        TOP_SORTED
+        TOP_SORTED | OUTPUT_SORTED
     )

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import ClassVar, Protocol
 
 import numpy as np
 import pywrapfst
 
 from wfst_p2t.arrays import Array, code_points
-from wfst_p2t.fst.arcs import Arcs, Fst, only_final, tables
+from wfst_p2t.fst.arcs import ARC, Arcs, Fst, only_final, tables
 from wfst_p2t.lm.lexicon import MARK
 from wfst_p2t.rules.script import DIGITS, LATIN, LETTERS, NUMBER, OTHER, RUN_LABELS
 
@@ -17,6 +18,7 @@ Edge = tuple[int, int, int, float]  # start, end, label, cost
 UNREAD = max(RUN_LABELS.values()) + 1  # a label that no grammar reads
 LETTER_COST = 5.0  # of leaving a Latin letter as it is, where the grammar could read it
 LONGEST_EMBEDDED_NAME = 20
+SHORT = 240
 KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 NARROW_LOWER = {
     code: ord(chr(code - 0xFEE0 if code > 0xFF00 else code).lower()[0])
@@ -54,6 +56,21 @@ def marked(src: Array, dst: Array, label: Array, cost: Array, length: int) -> Fs
     return Arcs(src, dst, ilabel, olabel, cost, only_final(length, length + 1)).to_fst()
 
 
+@cache
+def _blank_line(length: int) -> bytes:
+    at = np.arange(length)
+    return bytes(marked(at, at + 1, at * 0 + UNREAD, at * 0.0, length).write_to_string())
+
+
+def _plain_line(labels: Array) -> Fst:
+    """Lines of one length differ only in their labels, so fill those in."""
+    data = bytearray(_blank_line(len(labels)))
+    np.frombuffer(data, ARC, offset=len(data) - (2 * len(labels) + 1) * ARC.itemsize)["olabel"][
+        :-1:2
+    ] = labels
+    return pywrapfst.Fst.read_from_string(bytes(data))
+
+
 class Grammar:
     """A typing grammar, and the way to lay text out for it."""
 
@@ -86,9 +103,12 @@ class Grammar:
         label = np.maximum(
             code_points(text.translate(NARROW_LOWER) if self.letter_cost else text), UNREAD
         )
+        runs = list(self._whole_runs(text))
+        if not runs and len(text) <= SHORT:
+            return _plain_line(label)
         src = np.arange(len(text))
         columns: tuple[Array, ...] = (src, src + 1, label, np.zeros(len(text)))
-        if runs := list(self._whole_runs(text)):
+        if runs:
             columns = tuple(map(np.concatenate, zip(columns, zip(*runs, strict=True), strict=True)))
         src, dst, label, cost = columns
         return marked(src, dst, label, cost, len(text))

@@ -8,8 +8,8 @@ import pywrapfst
 from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.spans import read_spans
-from wfst_p2t.fst.arcs import Fst
-from wfst_p2t.lm.lexicon import SOURCES
+from wfst_p2t.fst.arcs import Arcs, Fst
+from wfst_p2t.lm.lexicon import MARK, RARE_MARK, SOURCES
 
 # Nothing can stand in for these, so they cannot be switched off.
 ESSENTIAL = ("passthrough", "fallback")
@@ -19,8 +19,6 @@ WIDEST = 60.0
 class CompiledWords:
     """The bundle's own word sources, which are one transducer."""
 
-    name = "L"
-
     def __init__(
         self, bundle: Bundle, source_costs: Mapping[str, float], without: Collection[str] = ()
     ) -> None:
@@ -29,9 +27,14 @@ class CompiledWords:
         self.source_costs = np.array([source_costs.get(name, 0.0) for name in SOURCES], np.float32)
         self.source_costs[[SOURCES.index(name) for name in without]] = np.inf
         self.partial = bool(without)
+        written = np.arange(MARK, len(bundle.phonemes))
+        read, zero = np.where(written == RARE_MARK, MARK, written), written * 0
+        self.either_mark = Arcs(zero, zero, read, written, zero, np.zeros(1)).compile()
 
-    def spans(self, phonemes: Fst, beam: float = np.inf) -> Array:
+    def spans(self, phonemes: Fst, beam: float = np.inf, wide: bool = True) -> Array:
         """The words on paths whose unigram cost is within `beam` of the best."""
+        if wide or self.partial:
+            phonemes = pywrapfst.compose(phonemes, self.either_mark)
         words = pywrapfst.compose(phonemes, self.fst, compose_filter="trivial", connect=False)
         if beam < WIDEST and not self.partial:
             words.prune(weight=beam)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from wfst_p2t.arrays import Array
+from wfst_p2t.decode.cascade import Words
 from wfst_p2t.decode.lattice import Lattice
 from wfst_p2t.decode.search import Derivation, Search
 from wfst_p2t.decode.spans import position
@@ -115,12 +116,20 @@ def _parts(search: Search, best: Derivation) -> Iterator[tuple[str, Part]]:
         gaps = [Edge(node, node + 1, "", "", 0.0, False) for node in range(final)]
         yield source.name, (sorted(edges + gaps), at, final)
     yield "words", unscored(words.spans)
-    lattice = cascade.scored(cascade.narrowed(words, search.beams.scored))
+    lattice = cascade.scored(
+        cascade.narrowed(words, search.beams.scored or search.writer.bundle.settings.lattice_beam)
+    )
     yield "scored", _words(best, lattice)
     for rescorer in cascade.rescorers:
         lattice = rescorer.rescore(lattice, DRAWN_PATHS)
         yield rescorer.name, _words(best, lattice)
-    yield "best", _words(best, lattice.of_paths(lattice.best()))
+    yield (
+        "best",
+        _words(
+            best,
+            search.cascade.rescored(cascade.scored(Words(best.spans, words.last, words.history))),
+        ),
+    )
 
 
 def trace(search: Search, pieces: Sequence[Derivation]) -> Trace:

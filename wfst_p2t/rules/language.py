@@ -9,8 +9,8 @@ import msgspec
 from wfst_p2t.rules.script import CLASSES, class_symbol, hiragana
 from wfst_p2t.rules.tables import FOLDER, table
 
-# Labels 2 and 3 are left free, so that phonemes can be the words of an n-gram model.
-RESERVED = ("<eps>", "#", "</s>", "<unk>")
+# Phonemes start past the labels that n-gram models reserve, so that they can be a model's words.
+RESERVED = ("<eps>", "#", "#rare", "<unk>")
 FIRST_PHONEME = len(RESERVED) + len(CLASSES)
 
 

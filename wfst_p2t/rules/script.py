@@ -1,6 +1,7 @@
 """Kinds of characters, and the folding that makes all digits, or all Latin words, one word."""
 
 import re
+import unicodedata
 
 from wfst_p2t.rules.tables import table
 
@@ -30,6 +31,11 @@ def hiragana(text: str) -> str:
 
 def katakana(text: str) -> str:
     return text.translate(_TO_KATAKANA)
+
+
+def widened(text: str) -> str:
+    """Half-width kana as full-width."""
+    return re.sub("[ｦ-ﾟ]+", lambda found: unicodedata.normalize("NFKC", found[0]), text)
 
 
 def _class_of(found: re.Match[str]) -> str:

@@ -120,15 +120,21 @@ def estimate(
     smoothing: Smoothing = "kneser-ney",
     prior: Array | None = None,
     prior_weight: float = 0.0,
+    floor: Array | None = None,
 ) -> NGram:
-    """Smooth the counts. `prior` is a distribution over labels, mixed into the unigrams."""
+    """Smooth the counts.
+
+    `prior` is a distribution over labels that is mixed into the unigrams; `floor` is the one that
+    they back off to, by default uniform.
+    """
     trie = counts.trie
+    floor = uniform(trie.size) if floor is None else floor
     levels = continuation_counts(counts) if smoothing == "kneser-ney" else counts.levels
     probabilities: list[Array] = []
     for level, count in enumerate(levels):
         history = trie.prefixes(level)
         own, left = _shares(count, history, smoothing)
-        lower = probabilities[-1][trie.suffixes[level]] if level else uniform(trie.size)
+        lower = probabilities[-1][trie.suffixes[level]] if level else floor
         if level and smoothing == "good-turing":
             probabilities.append(_katz(own, left, lower, history))
         else:

@@ -38,6 +38,9 @@ class Usage:
     readings: dict[str, float] = field(default_factory=dict)
     typed: dict[str, float] | None = None
 
+    def main_reading(self) -> str:
+        return max(self.readings, key=self.readings.__getitem__)
+
     def pronunciations(self) -> Iterator[tuple[str, float]]:
         """P(reading | word): what people typed, smoothed by analysers and dictionaries."""
         typed, total = self.typed or {}, sum(self.readings.values())
@@ -139,14 +142,16 @@ class Vocabulary:
                 usage.frequency = guess / (10 if ALL_HIRAGANA.fullmatch(key[0]) else 1)
 
     def close(self, min_count: int, max_entries: int | None) -> None:
-        """Give every word a label, commonest first, and forget those past the limit."""
+        """Keep the commonest words, and give each a label."""
         self._estimate_unseen()
         ranked = sorted(
             self.usage.items(), key=lambda item: (-item[1].frequency - item[1].prior, item[0])
         )
         self.usage = dict([item for item in ranked if item[1].readings][:max_entries])
         rare: dict[str, list[Key]] = defaultdict(list)
-        for key, usage in self.usage.items():
+        # Words that compete for one place in the input get neighbouring labels, so G's arcs for
+        # them share cache lines.
+        for key, usage in sorted(self.usage.items(), key=lambda item: item[1].main_reading()):
             if usage.count >= min_count:
                 self.labels[key] = len(self.symbols)
                 self.symbols.append("/".join(filter(None, key)))

@@ -1,0 +1,76 @@
+"""The new words that the raw text makes most likely."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from wfst_p2t.arrays import Array, Ragged, code_points, text_of
+from wfst_p2t.building import NewWord
+from wfst_p2t.bundle.folder import Bundle
+from wfst_p2t.lm.characters import Characters
+from wfst_p2t.lm.ngram import EOS
+from wfst_p2t.lm.segmenter import UNLISTED
+from wfst_p2t.rules.script import HAN, KATAKANA
+
+RUN = re.compile(f"[{HAN}]{{2,}}|[{KATAKANA}][{KATAKANA}ー]+")
+LONGEST, CONSIDERED, REPORTED = 8, 3000, 100
+UNLISTED_COST = 20.0
+
+
+def _repeated(blocks: Sequence[Array], japanese: bool) -> Counter[str]:
+    """Whole runs of kanji or katakana; in Chinese, where nothing ends a run, short stretches."""
+    counts: Counter[str] = Counter()
+    for codes in (
+        blocks[:: len(blocks) // (40 if japanese else 4) + 1]
+        if len(blocks) > 40 or not japanese
+        else blocks
+    ):
+        runs = RUN.findall(text_of(codes))
+        if japanese:
+            counts.update(run for run in runs if len(run) <= LONGEST)
+        else:
+            counts.update(
+                run[at : at + n]
+                for run in runs
+                for n in (2, 3, 4)
+                for at in range(len(run) - n + 1)
+            )
+    return counts
+
+
+def new_words(
+    blocks: Sequence[Array], base: Bundle, characters: Characters, total: float
+) -> list[NewWord]:
+    """Strings that the lexicon lacks, by how much likelier the text becomes if they are words."""
+    language = base.settings.language
+    common = _repeated(blocks, language.typing == "kana").most_common(CONSIDERED)
+    if not common:
+        return []
+    words = base.segmenter.segment(code_points("".join(f"{surface}\n" for surface, _ in common)))
+    ends = words.label == EOS
+    line = ends.cumsum() - ends
+    listed = base.array("lookahead")[words.label] + base.lexicon.cost[words.item]
+    old_cost = np.bincount(line, np.where(words.item == UNLISTED, UNLISTED_COST * ~ends, listed))
+    known = (np.bincount(line) == 2) & (np.bincount(line, words.item == UNLISTED) == 1)
+    gains = {
+        s: n * (old_cost[at] + math.log(n / total))
+        for at, (s, n) in enumerate(common)
+        if not known[at]
+    }
+    counts = dict(common)
+    best: list[str] = []
+    for surface in sorted(gains, key=lambda each: (counts[each] < 2, -gains[each])):
+        inside = any(surface in other and counts[other] == counts[surface] for other in best)
+        if gains[surface] > 0 and not inside and len(best) < REPORTED:
+            best.append(surface)
+    which, readings, _ = characters.read(Ragged.of_texts(best), 1, 0)
+    spoken = {
+        at: language.phoneme_separator.join(base.phonemes[p] for p in each)
+        for at, each in zip(which.tolist(), readings, strict=True)
+    }
+    return [
+        NewWord(surface, spoken.get(at, ""), counts[surface]) for at, surface in enumerate(best)
+    ]

@@ -1,0 +1,138 @@
+"""What adapting needs of a base bundle: character readings, M_x and the segmenter's accuracy."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from wfst_p2t.arrays import Ragged, code_points, offsets_of
+from wfst_p2t.bundle.parts import (
+    Parts,
+    characters_parts,
+    lexicon_from,
+    ngram_from,
+    ngram_parts,
+    tables_of,
+)
+from wfst_p2t.compile.shards import Form
+from wfst_p2t.corpus.characters import read_characters
+from wfst_p2t.corpus.lexicons import Listing
+from wfst_p2t.errors import bad_line
+from wfst_p2t.lm.characters import Characters
+from wfst_p2t.lm.lexicon import Entry
+from wfst_p2t.lm.ngram import SPECIAL
+from wfst_p2t.lm.segmenter import Segmenter
+from wfst_p2t.lm.spelling import SpellingModel
+from wfst_p2t.lm.surfaces import SurfaceIndex
+from wfst_p2t.progress import log
+from wfst_p2t.rules.language import FIRST_PHONEME, Language
+from wfst_p2t.rules.script import katakana
+from wfst_p2t.train.characters import (
+    CHANGED,
+    Table,
+    as_characters,
+    sound_changes,
+    weighted_readings,
+)
+from wfst_p2t.train.spelling import spelling_model
+from wfst_p2t.train.stochastic import boundary_accuracy
+
+LEAST_ACCURACY, MOST_ACCURACY = 0.8, 0.99
+ALIGNED_WORDS = 250_000
+
+
+def _table(listings: Iterable[Listing], language: Language, path: Path | None = None) -> Table:
+    labels = {
+        symbol: label for label, symbol in enumerate(language.symbols()) if label >= FIRST_PHONEME
+    }
+    table: Table = defaultdict(dict)
+    for listing in listings:
+        changed = (
+            sound_changes(listing.reading)
+            if language.typing == "kana" and listing.surface >= "㐀"
+            else ()
+        )
+        for reading, weight in [(listing.reading, 1.0), *((each, CHANGED) for each in changed)]:
+            key = tuple(labels.get(phoneme, 0) for phoneme in language.phonemes(reading))
+            if key and all(key) and listing.weight:
+                table[listing.surface][key] = max(
+                    table[listing.surface].get(key, 0), weight * listing.weight
+                )
+            elif path and listing.line and listing.weight:
+                raise bad_line(path, listing.line, f"{reading!r} cannot be typed in this language")
+    return table
+
+
+def extended_characters(
+    known: Characters, path: Path, language: Language, encoding: str | None
+) -> Parts:
+    """The dictionary with a user's readings added, each as likely as all that it had."""
+    table = _table(read_characters(path, language.typing, encoding), language, path)
+    for code, reading, cost in zip(
+        known.codes.tolist(), known.readings, known.cost.tolist(), strict=True
+    ):
+        table[chr(code)].setdefault(tuple(reading), math.exp(-cost))
+    return characters_parts(as_characters(weighted_readings(table, [])))
+
+
+def character_parts(
+    language: Language,
+    listed: Iterable[Listing],
+    entries: Sequence[Entry],
+    frequency: Sequence[float],
+) -> Parts:
+    """`entries` are the lexicon's, commonest first, and `frequency` is that of each label."""
+    symbols = language.symbols()
+    alone = [
+        Listing(e.surface, language.phoneme_separator.join(symbols[p] for p in e.reading), CHANGED)
+        for e in entries
+        if len(e.surface) == 1 and e.surface >= "㐀"
+    ]
+    if language.typing == "kana":
+        alone += [
+            Listing(form, kana)
+            for kana in symbols[FIRST_PHONEME:]
+            for form in (kana, katakana(kana))
+        ]
+    # A new compound resembles the variety of known words more than their frequencies.
+    words = [
+        (e.surface, tuple(e.reading), (frequency[e.word] * math.exp(-e.cost) * 1e7) ** 0.3)
+        for e in entries[:ALIGNED_WORDS]
+        if len(e.surface) > 1 and max(e.surface) >= "㐀"
+    ]
+    characters = as_characters(weighted_readings(_table([*listed, *alone], language), words))
+    log.info("characters: %d readings", len(characters.codes))
+    spelling = spelling_model(
+        Ragged.of_texts(list(dict.fromkeys(e.surface for e in entries[:ALIGNED_WORDS])))
+    )
+    return {
+        **characters_parts(characters),
+        **ngram_parts("M", spelling.bigram),
+        "M.alphabet.npy": spelling.alphabet,
+        "M.syms": [*SPECIAL, *map(chr, spelling.alphabet)],
+    }
+
+
+def segmenter_accuracy(parts: Parts, sentences: Sequence[Sequence[Form]]) -> float:
+    """α, on sentences whose words are known."""
+    tables = tables_of(parts)
+    lexicon = lexicon_from(tables)
+    spelling = SpellingModel(np.asarray(parts["M.alphabet.npy"]), ngram_from(tables, "M"))
+    segmenter = Segmenter(
+        SurfaceIndex.of_lexicon(lexicon),
+        lexicon.word,
+        lexicon.cost,
+        ngram_from(tables, "G"),
+        spelling,
+    )
+    surfaces = [
+        surface for forms in sentences for surface in (*(form.surface for form in forms), "\n")
+    ]
+    if not surfaces:
+        return LEAST_ACCURACY
+    codes, expected = code_points("".join(surfaces)), offsets_of([*map(len, surfaces)])[:-1]
+    found = boundary_accuracy(segmenter.segment(codes).start, expected, codes)
+    log.info("the segmenter's boundary accuracy is %.4f", found)
+    return round(float(np.clip(found, LEAST_ACCURACY, MOST_ACCURACY)), 4)

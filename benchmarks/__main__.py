@@ -1,0 +1,25 @@
+"""Print our figures beside the peers': python -m benchmarks --data DIR --peers DIR [NAME ...]"""
+
+import argparse
+import importlib
+import sys
+from pathlib import Path
+
+from benchmarks.common import ROOT, Bench
+
+NAMES = ("japanese", "adaptation")
+
+parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(NAMES)} (default: all)")
+parser.add_argument("--data", type=Path, required=True, help="the corpora and evaluation sets")
+parser.add_argument("--peers", type=Path, required=True, help="the folder that holds peer.py")
+parser.add_argument("--peer-python", default=sys.executable, help="the Python that has the peers")
+parser.add_argument("--scratch", type=Path, default=ROOT / "build" / "out", help="for bundles")
+options = parser.parse_args()
+if unknown := set(options.names) - set(NAMES):
+    parser.error(f"there is no benchmark {unknown.pop()}")
+options.scratch.mkdir(parents=True, exist_ok=True)
+bench = Bench(options.data.resolve(), options.peers, options.peer_python, options.scratch.resolve())
+for name in options.names or NAMES:
+    print(f"\n## {name.capitalize()}")
+    importlib.import_module(f"benchmarks.{name}").run(bench)

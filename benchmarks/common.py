@@ -1,0 +1,159 @@
+"""What the benchmarks share: options, running us and the peers, tables, and intervals."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import xxhash
+
+import wfst_p2t
+from wfst_p2t.corpus.gold import Item, read_gold
+from wfst_p2t.evaluation import Outcome, summary
+
+ROOT = Path(__file__).parent.parent
+SUITE = ("ajimee", "wac", "ud_gsd", "anthy", "jsut")
+RESAMPLES = 2000
+
+
+@dataclass(frozen=True)
+class Run:
+    """One system on one file."""
+
+    outcomes: list[Outcome]
+    seconds: float  # of CPU, without loading
+    size: int  # kana, syllables or words
+
+    def __getitem__(self, figure: str) -> float:
+        return 100 * summary(self.outcomes)[figure]
+
+
+def speed(runs: Sequence[Run]) -> float:
+    return sum(run.size for run in runs) / max(sum(run.seconds for run in runs), 1e-9)
+
+
+def mean_cer(runs: Sequence[Run]) -> float:
+    return float(np.mean([run["cer"] for run in runs]))
+
+
+def pooled(runs: Sequence[Run]) -> list[Outcome]:
+    return [outcome for run in runs for outcome in run.outcomes]
+
+
+def measured(
+    convert: Callable[[Item], str], items: Sequence[Item], size: Callable[[str], int] = len
+) -> Run:
+    started = time.process_time()
+    texts = [convert(item) for item in items]
+    return _run(items, texts, time.process_time() - started, size)
+
+
+def ours(model: wfst_p2t.Model, items: Sequence[Item], size: Callable[[str], int] = len) -> Run:
+    return measured(lambda item: model.convert(item.typed, item.context), items, size)
+
+
+def _run(
+    items: Sequence[Item], texts: Sequence[str], seconds: float, size: Callable[[str], int]
+) -> Run:
+    outcomes = [Outcome.of([text], item.answers) for text, item in zip(texts, items, strict=True)]
+    return Run(outcomes, seconds, sum(size(item.typed) for item in items))
+
+
+def tokens(text: str) -> int:
+    return len(text.split())
+
+
+def errors_removed(before: Sequence[Outcome], after: Sequence[Outcome]) -> str:
+    """The share of edits that went away, with a paired bootstrap 95% interval."""
+    old, new = (np.array([outcome.edits for outcome in each]) for each in (before, after))
+    draws = np.random.default_rng(0).integers(len(old), size=(RESAMPLES, len(old)))
+    low, high = np.percentile(
+        100 * (1 - new[draws].sum(1) / np.maximum(old[draws].sum(1), 1)), [2.5, 97.5]
+    )
+    return f"{100 * (1 - new.sum() / max(old.sum(), 1)):.1f} ({low:.1f} to {high:.1f})"
+
+
+def show(title: str, heading: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """A Markdown table."""
+    print(f"\n### {title}\n")
+    for row in (heading, ["---"] * len(heading), *rows):
+        cells = (
+            f"{c:,.2f}" if isinstance(c, float) else f"{c:,}" if isinstance(c, int) else str(c)
+            for c in row
+        )
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def command(*arguments: object, stdin: str = "") -> tuple[float, int]:
+    """Run `wfst-p2t`; give its seconds and its peak MiB."""
+    line = ["/usr/bin/time", "-f", "%e %M", sys.executable, "-m", "wfst_p2t", *map(str, arguments)]
+    done = subprocess.run(line, input=stdin.encode(), capture_output=True, check=False)
+    if done.returncode:
+        sys.exit(done.stderr.decode())
+    seconds, kib = done.stderr.split()[-2:]
+    return float(seconds), int(kib) // 1024
+
+
+@cache
+def _code_version() -> str:
+    files = [
+        *(ROOT / "wfst_p2t").rglob("*.py"),
+        *(ROOT / "grammars").iterdir(),
+        *(ROOT / "build").rglob("*.toml"),
+    ]
+    return xxhash.xxh3_64_hexdigest(b"".join(path.read_bytes() for path in sorted(files)))
+
+
+@dataclass(frozen=True)
+class Bench:
+    data: Path
+    peers: Path
+    peer_python: str
+    scratch: Path
+
+    def gold(self, name: str) -> list[Item]:
+        return read_gold(self.data / name)
+
+    def peer(
+        self,
+        name: str,
+        items: Sequence[Item],
+        size: Callable[[str], int] = len,
+        train: Path | None = None,
+    ) -> Run:
+        line = [
+            self.peer_python,
+            os.fspath(self.peers / "peer.py"),
+            name,
+            *(["--train", os.fspath(train)] if train else []),
+        ]
+        typed = "".join(f"{item.typed}\n" for item in items)
+        done = subprocess.run(line, input=typed, capture_output=True, encoding="utf-8", check=False)
+        if done.returncode:
+            sys.exit(
+                f"{done.stderr}\n{name} did not run: see `peer.py --install` and --peer-python"
+            )
+        seconds = json.loads(done.stderr.splitlines()[-1])["decode_cpu_s"]
+        return _run(items, done.stdout.split("\n")[:-1], seconds, size)
+
+    def compiled(self, recipe: str) -> wfst_p2t.Model:
+        """A recipe's bundle, built again whenever the code or a recipe has changed."""
+        output = self.scratch / _code_version() / recipe.replace("/", "-")
+        if not output.exists():
+            command(
+                "compile",
+                ROOT / "build" / f"{recipe}.toml",
+                "--data",
+                self.data,
+                "-o",
+                output,
+                "--work",
+                self.scratch / "work",
+            )
+        return wfst_p2t.load(output)

@@ -50,3 +50,15 @@ def run(capsys, monkeypatch):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def zh_path(tmp_path_factory):
+    path = tmp_path_factory.mktemp("zh") / "bundle"
+    wfst_p2t.compile_bundle(FIXTURES / "tiny-zh.toml", path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def zh(zh_path):
+    return wfst_p2t.load(zh_path)

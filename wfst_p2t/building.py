@@ -14,7 +14,7 @@ class NewWord:
     """A string of the raw text that the base bundle's lexicon lacks."""
 
     surface: str
-    reading: str  # the likeliest, going by its characters
+    reading: str  # the likeliest, going by its parts
     count: int
 
 

@@ -83,6 +83,8 @@ def load(
     rescore: bool | Sequence[str] = True,
     beam: float | None = None,
     without: Collection[str] = (),
+    fuzzy: bool | Collection[str] = False,
+    initials: bool = False,
 ) -> Model:
     """Open a shipped bundle by name, or any bundle by its path.
 
@@ -90,5 +92,7 @@ def load(
         rescore: True for the bundle's default rescorers, False for none, or their names.
         beam: how far behind the best path, in nats, others are kept. `math.inf` prunes nothing.
         without: word sources to switch off, such as "katakana".
+        fuzzy: for Chinese, True or the pairs of sounds that may be mistaken, such as "z/zh".
+        initials: for Chinese, whether an initial alone may stand for a syllable.
     """
-    return _reopen(model, Options(rescore, beam, without))
+    return _reopen(model, Options(rescore, beam, without, fuzzy, initials))

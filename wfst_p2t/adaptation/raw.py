@@ -1,6 +1,5 @@
 """The raw text: read, checked, folded and cut into lines that the segmenter can take."""
 
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -11,22 +10,11 @@ from wfst_p2t.corpus.text import StrPath, files_in, lines, name_of
 from wfst_p2t.errors import InputError
 from wfst_p2t.lm.segmenter import is_han
 from wfst_p2t.progress import log, track
-from wfst_p2t.rules.script import NATIVE, fold, widened
+from wfst_p2t.rules.script import sentences
 
 MOST_CHARACTERS = 250_000_000
-LONGEST_LINE = 400
 BLOCK = 500_000
-SENTENCE = re.compile(
-    f"[^\n]{{1,{LONGEST_LINE}}}?(?:[。!?]+(?![」)。!?])|$)|[^\n]{{1,{LONGEST_LINE}}}", re.M
-)
-HAS_NATIVE = re.compile(f"[{NATIVE}]")
 LEAST_NATIVE, LEAST_KANA, MOST_KANA = 0.1, 0.02, 0.1
-
-
-def sentences(text: str) -> Iterator[str]:
-    for sentence in SENTENCE.findall(fold(widened(text))):
-        if HAS_NATIVE.search(sentence):
-            yield sentence.strip()[: 2 * LONGEST_LINE]
 
 
 def _lines(paths: Sequence[StrPath], encoding: str | None) -> Iterator[str]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wfst_p2t.arrays import Array, Ragged, code_points, text_of
+from wfst_p2t.arrays import Array, code_points, text_of
 from wfst_p2t.building import NewWord
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.lm.characters import Characters
@@ -66,11 +66,31 @@ def new_words(
         inside = any(surface in other and counts[other] == counts[surface] for other in best)
         if gains[surface] > 0 and not inside and len(best) < REPORTED:
             best.append(surface)
-    which, readings, _ = characters.read(Ragged.of_texts(best), 1, 0)
-    spoken = {
-        at: language.phoneme_separator.join(base.phonemes[p] for p in each)
-        for at, each in zip(which.tolist(), readings, strict=True)
-    }
-    return [
-        NewWord(surface, spoken.get(at, ""), counts[surface]) for at, surface in enumerate(best)
-    ]
+    dearest_first = np.argsort(-characters.cost, kind="stable")
+    likeliest = dict(
+        zip(characters.codes[dearest_first].tolist(), dearest_first.tolist(), strict=True)
+    )
+    places = {surface: at for at, (surface, _) in enumerate(common)}
+
+    def reading(surface: str) -> str:
+        """Listed compounds as the lexicon reads them, and other characters one by one."""
+        mine, phonemes = words.select((line == places[surface]) & ~ends), []
+        for start, end, item in zip(
+            mine.start - mine.start[0], mine.end - mine.start[0], mine.item, strict=True
+        ):
+            if item != UNLISTED and end - start > 1:
+                phonemes += base.lexicon.readings[item].tolist()
+            else:
+                rows = (likeliest.get(ord(char)) for char in surface[start:end])
+                phonemes += [
+                    p
+                    for row in rows
+                    for p in (characters.readings[row].tolist() if row is not None else [0])
+                ]
+        return (
+            language.phoneme_separator.join(base.phonemes[p] for p in phonemes)
+            if all(phonemes)
+            else ""
+        )
+
+    return [NewWord(surface, reading(surface), counts[surface]) for surface in best]

@@ -17,7 +17,7 @@ class Rescoring(msgspec.Struct):
 
     name: str
     kind: str
-    weight: float = 1.0
+    weights: list[float]
     options: dict[str, Any] = {}
     default: bool = True
 

@@ -69,6 +69,22 @@ def add_decoding(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("decoding")
     group.add_argument("--no-rescore", action="store_true", help="use the n-gram alone")
     group.add_argument(
+        "--rescorers",
+        type=names,
+        metavar="NAME,...",
+        help="use these, not the bundle's default ones",
+    )
+    group.add_argument(
+        "--fuzzy",
+        type=names,
+        default=[],
+        metavar="PAIR,...",
+        help="Chinese: sounds that may be mistaken, such as z/zh,in/ing, or all",
+    )
+    group.add_argument(
+        "--initials", action="store_true", help="Chinese: an initial alone may stand for a syllable"
+    )
+    group.add_argument(
         "--beam",
         type=number(0.1, float("inf"), float),
         help="keep paths this close to the best, in nats",
@@ -81,9 +97,11 @@ def add_decoding(parser: argparse.ArgumentParser) -> None:
 def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
     return load(
         name or options.model,
-        rescore=not options.no_rescore,
+        rescore=not options.no_rescore and (options.rescorers or True),
         beam=options.beam,
         without=options.without,
+        fuzzy=options.fuzzy == ["all"] or options.fuzzy,
+        initials=options.initials,
     )
 
 

@@ -124,7 +124,15 @@ def _as_given(passage: Passage) -> Annotated:
     return [(Form(w.surface, w.reading, w.tag), w.begins_phrase) for w in folded(passage.words)]
 
 
-METHODS: dict[str, Callable[[Passage], Annotated]] = {"sudachi": _analysed, "given": _as_given}
+def _unfolded(passage: Passage) -> Annotated:
+    return [(Form(w.surface.lower(), "", w.tag), w.begins_phrase) for w in passage.words]
+
+
+METHODS: dict[str, Callable[[Passage], Annotated]] = {
+    "sudachi": _analysed,
+    "given": _as_given,
+    "spaced": _unfolded,
+}
 
 
 def annotate(batch: bytes, method: str) -> bytes:

@@ -13,9 +13,12 @@ from wfst_p2t.bundle.parts import Parts, ngram_parts
 from wfst_p2t.bundle.store import check_target, opened, save_bundle
 from wfst_p2t.compile.characters import character_parts, segmenter_accuracy
 from wfst_p2t.compile.corpora import annotate_corpora
+from wfst_p2t.compile.dictionaries import frequencies, listings
 from wfst_p2t.compile.lexicon import LexiconBuilder
 from wfst_p2t.compile.recipe import Recipe, read_recipe
+from wfst_p2t.compile.rescorers import RescorerTraining
 from wfst_p2t.compile.training import TrainingText
+from wfst_p2t.compile.tuning import tune
 from wfst_p2t.compile.words import gather
 from wfst_p2t.compile.workers import Workers
 from wfst_p2t.corpus.arpa import read_arpa
@@ -24,6 +27,7 @@ from wfst_p2t.corpus.text import StrPath
 from wfst_p2t.errors import InputError
 from wfst_p2t.files import cache_folder
 from wfst_p2t.fst.arcs import Arcs
+from wfst_p2t.lm.ngram import NGram
 from wfst_p2t.progress import log
 from wfst_p2t.rules.grammars import typing_grammars
 from wfst_p2t.rules.language import Language, languages
@@ -70,29 +74,62 @@ def _manifest(recipe: Recipe, settings: Settings) -> Manifest:
     )
 
 
-def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts]:
+def _training_text(
+    recipe: Recipe, root: Path, workers: Workers, imported: tuple[NGram, list[str]] | None
+) -> TrainingText:
     language = languages()[recipe.language]
-    settings = Settings(language, **msgspec.structs.asdict(recipe.search))
-    annotations = annotate_corpora(recipe, root, workers)
-    imported = read_arpa(root / recipe.ngram.arpa) if recipe.ngram.arpa else None
+    listed = [
+        each for source in recipe.lexicon for each in listings(source, root, recipe, language)
+    ]
+    priors = [frequencies(prior, root, recipe) for prior in recipe.prior]
+    annotations = annotate_corpora(recipe, root, workers, listed, priors)
     text = TrainingText(
-        annotations, *gather(recipe, root, language, annotations, imported), workers
+        annotations, *gather(recipe, annotations, listed, priors, imported), workers
     )
     if not text.vocabulary.usage:
         raise InputError(
             f"{recipe.name}: no word has a reading; add a [[lexicon]] or an annotated corpus"
         )
+    return text
+
+
+def _rescorers(recipe: Recipe, training: RescorerTraining, settings: Settings) -> Parts:
+    parts: Parts = {}
+    if tagger := training.tagger:
+        parts |= {"phrases.tags.npy": tagger.tags, "phrases.weights.npy": tagger.weights}
+    for plan in recipe.rescorer:
+        tables, spec = training.train(plan)
+        parts |= tables
+        settings.rescorers.append(spec)
+    return parts
+
+
+def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts]:
+    language, search = languages()[recipe.language], recipe.search
+    settings = Settings(
+        language, search.word_beam, search.lattice_beam, search.word_cost, search.open_end_cost
+    )
+    manifest = _manifest(recipe, settings)
+    imported = read_arpa(root / recipe.ngram.arpa) if recipe.ngram.arpa else None
+    text = _training_text(recipe, root, workers, imported)
     grammar, frequency = (
         text.imported_model(*imported) if imported else text.word_model(recipe.ngram)
     )
     log.info("G: %d n-grams", len(grammar))
     settings.estimates["source_weights"] = text.weights
     parts = ngram_parts("G", grammar) | _lexicon(recipe, root, language, text, frequency)
-    parts["words.syms"] = text.vocabulary.symbols
-    parts["lookahead.npy"] = lookahead(grammar, frequency)
+    parts |= {"words.syms": text.vocabulary.symbols, "lookahead.npy": lookahead(grammar, frequency)}
+    parts |= _rescorers(recipe, RescorerTraining(text, grammar, frequency), settings)
     if not language.word_separator:
         settings.estimates["boundary_accuracy"] = segmenter_accuracy(parts, text.sample_sentences())
-    manifest = _manifest(recipe, settings)
+    if search.tune and (examples := text.examples(language)):
+        with opened(manifest, parts) as bundle:
+            tune(
+                bundle,
+                settings,
+                examples,
+                [plan.label for plan in recipe.rescorer if plan.weight is not None],
+            )
     if plan := recipe.adapt:
         plan.characters = plan.characters and str(root / plan.characters)
         with opened(manifest, parts) as base:

@@ -1,6 +1,6 @@
 """A recipe's corpora, annotated and grouped."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -8,11 +8,14 @@ from typing import Any
 
 from wfst_p2t.compile import annotate
 from wfst_p2t.compile.recipe import Corpus, Recipe
+from wfst_p2t.compile.segmenting import Cutting, segment, train_segmenter
 from wfst_p2t.compile.shards import Shard
 from wfst_p2t.compile.workers import Job, Workers
+from wfst_p2t.corpus.lexicons import Listing
 from wfst_p2t.corpus.sudachi import sudachi
 from wfst_p2t.errors import InputError
 from wfst_p2t.progress import log
+from wfst_p2t.rules.language import languages
 
 
 @dataclass(frozen=True)
@@ -50,18 +53,45 @@ def annotate_corpus(
         )
         for held in (False, True)
     )
-    if not training:
+    if not any(len(Shard.read(path).tokens) for path in training):
         raise InputError(f"{root / corpus.path} has no sentences: check its `format` in the recipe")
     return Annotation(corpus, training, held_out)
 
 
-def annotate_corpora(recipe: Recipe, root: Path, workers: Workers) -> list[Annotation]:
-    """Every corpus that an analyser or its own annotation cuts into words."""
+def annotate_corpora(
+    recipe: Recipe,
+    root: Path,
+    workers: Workers,
+    listed: Sequence[Listing],
+    priors: Sequence[dict[str, float]],
+) -> list[Annotation]:
+    """Cut every corpus into words: by the analyser, as annotated, at spaces, or by the lexicon."""
     if recipe.words.analyser == "sudachi":
         version = sudachi().version
         return [
             annotate_corpus(c, root, workers, annotate.annotate, "sudachi", version)
             for c in recipe.corpus
         ]
+    spaced = bool(languages()[recipe.language].word_separator)
     given = [corpus for corpus in recipe.corpus if corpus.format in annotate.READERS]
-    return [annotate_corpus(corpus, root, workers, annotate.annotate, "given") for corpus in given]
+    done = [
+        annotate_corpus(c, root, workers, annotate.annotate, "spaced" if spaced else "given")
+        for c in given
+    ]
+    raw, segmenter = [corpus for corpus in recipe.corpus if corpus not in given], None
+    if raw and not spaced:
+        surfaces = [listing.surface for listing in listed]
+        surfaces += [
+            form.surface for each in done for shard in each.shards() for form in shard.forms
+        ]
+        frequency = dict.fromkeys(surfaces, 0.0)
+        for prior in priors:
+            total = sum(prior.values()) or 1
+            for surface in frequency:
+                frequency[surface] += prior.get(surface, 0) / total
+        segmenter = train_segmenter(recipe, root, raw, frequency)
+    cuttings = (Cutting(segmenter, corpus.convert, recipe.words.replace) for corpus in raw)
+    return done + [
+        annotate_corpus(c, root, workers, segment, cutting)
+        for c, cutting in zip(raw, cuttings, strict=True)
+    ]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfst_p2t.arrays import Array, sum_rows
+from wfst_p2t.arrays import Array, stacked, sum_rows
 from wfst_p2t.compile.workers import DIGEST, Workers
 from wfst_p2t.lm.ngram import BOS, windows
 
@@ -54,13 +54,16 @@ def merged_counts(paths: Sequence[Path], width: int, memory: int) -> Iterator[tu
 def count_in_parts(
     workers: Workers,
     streams: Callable[[], Iterable[Marked]],
-    distances: Sequence[int],
+    patterns: Sequence[Sequence[int]],
     marked: bool = False,
 ) -> Iterator[tuple[Array, Array]]:
-    paths = workers.map(
-        count_shard, lambda: ((*each, tuple(distances)) for each in streams()), VERSION, "counting"
-    )
-    return merged_counts(paths, len(distances) + marked, workers.memory)
+    """The rows of several patterns of distances, all of one length, counted together."""
+
+    def jobs() -> Iterator[tuple[Array, Array | None, tuple[int, ...]]]:
+        return ((*each, tuple(distances)) for each in streams() for distances in patterns)
+
+    paths = workers.map(count_shard, jobs, VERSION, "counting")
+    return merged_counts(paths, len(patterns[0]) + marked, workers.memory)
 
 
 def count(
@@ -70,5 +73,5 @@ def count(
     marked: bool = False,
 ) -> tuple[Array, Array]:
     """How often each row occurs. Distance 0 is the word itself, so a trigram is (2, 1, 0)."""
-    rows, counts = zip(*count_in_parts(workers, streams, distances, marked), strict=True)
-    return np.concatenate(rows), np.concatenate(counts)
+    rows, counts = stacked(*count_in_parts(workers, streams, [distances], marked))
+    return rows, counts

@@ -71,8 +71,16 @@ class LexiconBuilder:
         for char in CLASSES:
             word = self.vocabulary.label(char, "")
             yield Entry(char, (self.labels[class_symbol(char)],), word, 0.0, "passthrough")
+        # Every phoneme can be written: as itself, as its syllable's commonest character, or as
+        # typed.
+        usual: dict[str, str] = {}
+        for entry in self.listed if self.language.typing == "mandarin" else ():
+            if len(entry.reading) == len(entry.surface) == 1 and entry.surface not in CLASSES:
+                usual.setdefault(self.symbols[entry.reading[0]][:-1], entry.surface)
         for label in self.phonemes:
-            yield Entry(self.symbols[label], (label,), UNK, FALLBACK_COST, "fallback")
+            symbol = self.symbols[label]
+            surface = symbol if self.language.typing == "kana" else usual.get(symbol[:-1], "")
+            yield Entry(surface, (label,), UNK, FALLBACK_COST, "fallback")
 
     def parts(self) -> Parts:
         # In the order of their readings, entries compress well.

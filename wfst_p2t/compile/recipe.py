@@ -19,7 +19,11 @@ Positive = Annotated[float, Meta(gt=0, le=1e12)]
 Count = Annotated[int, Meta(ge=1)]
 Order = Annotated[int, Meta(ge=1, le=16)]
 CorpusFormat = Literal["text", "knp", "conllu", "tagged", "gold"]
-FROM_PACKAGES = ("sudachi", "wordfreq")  # formats that need no path
+RESERVED_NAMES = (
+    "best", "characters", "entry", "input", "lookahead", "p2g", "phonemes", "phrases", "raw",
+    "scored", "spell", "spellings", "substrings", "syntax", "user", "words",
+)  # fmt: skip
+FROM_PACKAGES = ("sudachi", "wordfreq", "jieba", "pypinyin")  # formats that need no path
 
 
 class Table(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
@@ -33,7 +37,11 @@ class Source(Table, kw_only=True):
     licence: str = ""
 
 
-class Corpus(Source, kw_only=True):
+class Text(Source, kw_only=True):
+    convert: Literal["", "t2s", "tw2s", "tw2sp", "s2t", "s2tw", "s2twp", "t2tw"] = ""
+
+
+class Corpus(Text, kw_only=True):
     format: CorpusFormat = "text"
     group: str = ""
     weight: Positive | None = None
@@ -42,13 +50,22 @@ class Corpus(Source, kw_only=True):
     old_spelling: bool = False
 
 
-class Dictionary(Source, kw_only=True):
-    format: Literal["table", "sudachi"] = "table"
+class Dictionary(Text, kw_only=True):
+    format: Literal[
+        "table",
+        "sudachi",
+        "cedict-simplified",
+        "cedict-traditional",
+        "mcbopomofo",
+        "unihan",
+        "jieba",
+        "pypinyin",
+    ] = "table"
     weight: Positive = 1.0
 
 
-class Prior(Source, kw_only=True):
-    format: Literal["table", "wordfreq"] = "table"
+class Prior(Text, kw_only=True):
+    format: Literal["table", "wordfreq", "jieba"] = "table"
     power: Positive = 1.0
     weight: Annotated[float, Meta(gt=0, lt=1)] = 0.3
 
@@ -58,6 +75,7 @@ class Words(Table):
     units: Literal["words", "pairs"] = "words"
     min_count: Count = 1
     max_entries: Count | None = None
+    replace: dict[str, str] = {}
 
 
 class Grammar(Table):
@@ -72,6 +90,53 @@ class Search(Table):
     lattice_beam: Positive = 5.0
     word_cost: Annotated[float, Meta(ge=-100, le=100)] = 0.0
     open_end_cost: Positive | None = None
+    tune: bool = True
+
+
+class Rescorer(Table, tag_field="kind", tag=str.lower, kw_only=True):
+    name: Annotated[str, Meta(pattern="^([a-z][a-z0-9-]{2,})?$")] = ""
+    default: bool = True
+    weight: Annotated[float, Meta(ge=0, le=100)] | None = None
+    groups: list[str] = []
+
+    @property
+    def kind(self) -> str:
+        return type(self).__name__.lower()
+
+    @property
+    def label(self) -> str:
+        return self.name or self.kind
+
+
+class Extended(Rescorer, kw_only=True):
+    distance: Annotated[int, Meta(ge=2, le=7)] = 5
+    pairs: Count = 200_000
+    paths: Annotated[int, Meta(ge=1, le=10_000)] = 20
+
+
+class Merged(Rescorer, kw_only=True):
+    distance: Annotated[int, Meta(ge=2, le=7)] = 5
+    pairs: Count = 200_000
+    min_count: Count = 2
+    stack: Annotated[int, Meta(ge=0)] = 4
+
+
+class OverClasses(Rescorer, kw_only=True):
+    units: Literal["tags", "clusters", "words"] = "tags"
+    clusters: Annotated[int, Meta(ge=2, le=4000)] = 400
+    own_classes: Annotated[int, Meta(ge=0)] = 200
+    max_ngrams: Count | None = None
+
+
+class Classes(OverClasses, kw_only=True):
+    order: Annotated[int, Meta(ge=2, le=6)] = 3
+
+
+class Bunsetsu(OverClasses, kw_only=True):
+    history: Annotated[int, Meta(ge=2, le=4)] = 3
+    boundaries: Literal["tagger", "pairs"] = "tagger"
+    smoothing: Smoothing = "good-turing"
+    min_count: Count = 1
 
 
 class Adaptation(Source, kw_only=True):
@@ -92,6 +157,7 @@ class Recipe(Table):
     lexicon: list[Dictionary] = []
     prior: list[Prior] = []
     characters: list[Source] = []
+    rescorer: list[Extended | Merged | Classes | Bunsetsu] = []
     adapt: Adaptation | None = None
     words: Words = field(default_factory=Words)
     ngram: Grammar = field(default_factory=Grammar)
@@ -104,7 +170,7 @@ class Recipe(Table):
 def _names(kind: Any) -> set[str]:
     """Every key and every fixed value that a recipe may hold."""
     if isinstance(kind, msgspec.inspect.StructType):
-        return {name for f in kind.fields for name in (f.name, *_names(f.type))}
+        return {str(kind.tag), *(name for f in kind.fields for name in (f.name, *_names(f.type)))}
     inner = [*getattr(kind, "types", ()), *filter(None, [getattr(kind, "item_type", None)])]
     return {*getattr(kind, "values", ()), *(name for each in inner for name in _names(each))}
 
@@ -112,7 +178,7 @@ def _names(kind: Any) -> set[str]:
 def _explained(problem: str, text: str) -> str:
     """msgspec's message, with the line and the nearest valid name."""
     problem = problem.replace("`$.", "`").replace("Object ", "the recipe ").replace("field", "key")
-    wrong = re.search(r"unknown key `(.*?)`|enum value '(.*?)'", problem)
+    wrong = re.search(r"unknown key `(.*?)`|value '(.*?)'", problem)
     word = wrong and (wrong[1] or wrong[2])
     if word and (
         near := difflib.get_close_matches(word, _names(msgspec.inspect.type_info(Recipe)), 1)
@@ -162,6 +228,11 @@ def _problem(recipe: Recipe, root: Path) -> str | None:
         return "there is nothing to learn from: add a [[corpus]] or a [[lexicon]]"
     if recipe.words.analyser == "sudachi" and recipe.language != "ja":
         return "the sudachi analyser is for Japanese: remove `analyser`"
+    names = [each.label for each in recipe.rescorer]
+    if taken := {name for name in names if names.count(name) > 1 or name in RESERVED_NAMES}:
+        return f"the name {min(taken)!r} is taken: give that rescorer another `name`"
+    if names and not recipe.corpus:
+        return "a rescorer is trained on text: add a [[corpus]]"
     sources = [*recipe.sources(), *filter(None, [recipe.adapt])]
     for source in sources:
         if not source.path and getattr(source, "format", "") not in FROM_PACKAGES:

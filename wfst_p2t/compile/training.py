@@ -1,5 +1,6 @@
 """The training text as labels, and n-gram models estimated from it."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,14 +10,16 @@ from pathlib import Path
 import numpy as np
 
 from wfst_p2t.arrays import Array
+from wfst_p2t.compile.annotate import READERS
 from wfst_p2t.compile.corpora import Annotation
 from wfst_p2t.compile.counting import Marked, count
 from wfst_p2t.compile.recipe import Grammar
 from wfst_p2t.compile.shards import Form, Shard
 from wfst_p2t.compile.words import Respelling
 from wfst_p2t.compile.workers import Workers
-from wfst_p2t.lm.ngram import BOS, EOS, NGram, windows
+from wfst_p2t.lm.ngram import BOS, EOS, UNK, NGram, windows
 from wfst_p2t.progress import log
+from wfst_p2t.rules.language import Language
 from wfst_p2t.rules.script import class_symbol, fold
 from wfst_p2t.train.mixture import em_weights, mix, relabelled
 from wfst_p2t.train.pruning import prune
@@ -48,11 +51,11 @@ class TrainingText:
         )
 
     def streams(
-        self, group: str | None = None, held_out: bool = False
+        self, group: str | None = None, held_out: bool = False, marked: bool = False
     ) -> Iterator[tuple[Array, Array]]:
-        """Each shard's labels and phrase marks."""
+        """Each shard's labels and phrase marks; with `marked`, only where it may have marks."""
         for each in self.annotations:
-            if group in (None, each.group):
+            if group in (None, each.group) and (not marked or each.corpus.format in READERS):
                 for path in each.held_out if held_out else each.training:
                     yield self._stream(path, each.corpus.old_spelling)
 
@@ -64,6 +67,22 @@ class TrainingText:
         return [
             s for each in self.annotations for shard in each.shards(True) for s in shard.sentences()
         ]
+
+    def examples(self, language: Language) -> list[tuple[str, str]]:
+        """The held-out sentences, as they would be typed and as they are written."""
+        found = []
+        for forms in self.held_out_sentences():
+            readings = [
+                form.typed or form.reading or self.vocabulary.reading(form.surface)
+                for form in forms
+            ]
+            if all(readings):
+                typed = language.phoneme_separator.join(readings)
+                typed = (
+                    re.sub("(?<=[a-z])[1-5]", "", typed) if language.typing == "mandarin" else typed
+                )
+                found.append((typed, language.word_separator.join(form.surface for form in forms)))
+        return found
 
     def sample_sentences(self) -> list[list[Form]]:
         """The held-out sentences or, failing those, some that were trained on."""
@@ -84,7 +103,7 @@ class TrainingText:
         self, grammar: Grammar, classes: Array | None = None, prior: Array | None = None
     ) -> tuple[list[NGram], list[Array]]:
         """A model for each group, and each group's unigram frequencies."""
-        size = self.size if classes is None else int(classes.max()) + 1
+        size = self.size if classes is None else max(int(classes.max()), UNK) + 1
         share = 0.0 if prior is None else float(prior.sum())
         models, frequencies = [], []
         for group in self.weights:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -9,20 +10,24 @@ import pywrapfst
 
 from wfst_p2t.arrays import Array
 from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.decode.spans import WordSource, best_few, join, lattice_fst, silent
+from wfst_p2t.decode.spans import WordSource, best_few, in_order, join, lattice_fst, silent
 from wfst_p2t.decode.words import CompiledWords
 from wfst_p2t.fst.arcs import Fst, tables
 from wfst_p2t.fst.paths import best_paths
 from wfst_p2t.lm.ngram import BOS, EOS, NOTHING, NGram
 
 MOST_ARCS = 40_000  # in a lattice that rescorers see; past it, the beam narrows
+MOST_SPANS = 1500
 SMALL = 48  # spans; so few cannot grow past MOST_ARCS by much
 EXTRA_BEAM = 4.0  # leaves L's words that may only be needed beside another source's
 
 
 class Rescorer(Protocol):
     name: str
-    width: int  # the most words that it needs on each arc of the whole lattice
+
+    @property
+    def width(self) -> int:
+        """The most words that it needs on each arc of the whole lattice."""
 
     def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
         """New costs for the paths. It may drop all but the `wanted` best."""
@@ -55,24 +60,35 @@ class Cascade:
 
     def spans(self, phonemes: Fst, length: int, beams: Beams) -> Array:
         """The likely words of every source, sorted by start and then by label."""
-        found = [source.spans(phonemes, beams.homophones) for source in self.extras]
+        spans = self.compiled.spans(phonemes, beams.words, beams.wide)
+        rival = (
+            None if beams.wide or self.compiled.partial else partial(self._cheapest, spans, length)
+        )
+        found = [source.spans(phonemes, beams.homophones, rival) for source in self.extras]
         for origin, some in enumerate(found, 1):
             some["origin"] = origin
-        mixed = any(map(len, found))
-        spans = self.compiled.spans(phonemes, beams.words + EXTRA_BEAM * mixed, beams.wide)
-        spans = join(spans, *found) if mixed else spans
+        if mixed := any(map(len, found)):
+            spans = join(
+                self.compiled.spans(phonemes, beams.words + EXTRA_BEAM, beams.wide), *found
+            )
         if len(spans) > beams.homophones * length:
             spans = spans.take(
                 best_few(spans["start"], spans["end"], self._unigram_costs(spans), beams.homophones)
             )
-        spans = spans.take(
-            (spans["start"].astype(np.int64) << 32 | spans["word"]).argsort(kind="stable")
-        )
+        spans = in_order(spans)
         if (mixed or self.compiled.partial) and beams.words < np.inf:
-            words = lattice_fst(spans, self._unigram_costs(spans), 2 * length, spans["word"][:0])
-            spans = spans.take(_survivors(words, beams.words))
+            spans = spans.take(_survivors(self._unigram_fst(spans, length), beams.words))
         spans["cost"] += self.word_cost
         return np.asarray(spans)
+
+    def _unigram_fst(self, spans: Array, length: int) -> Fst:
+        return lattice_fst(spans, self._unigram_costs(spans), 2 * length, spans["word"][:0])
+
+    def _cheapest(self, spans: Array, length: int) -> Array:
+        spans = in_order(spans)
+        path = spans.take(best_paths(self._unigram_fst(spans, length))[0].ilabels - 1)
+        path["cost"] = self._unigram_costs(path)
+        return np.asarray(path)
 
     def _unigram_costs(self, spans: Array) -> Array:
         return np.asarray(spans["cost"] + self.compiled.lookahead[spans["word"]])
@@ -101,9 +117,9 @@ class Cascade:
         width = max([self.grammar.order, *(rescorer.width for rescorer in self.rescorers)])
         while beam > 0.1:
             spans = words.spans.take(_survivors(scored, beam))
-            if (len(spans) * width <= SMALL * 4 and width <= 5) or _chains(
-                spans, width
-            ) <= MOST_ARCS:
+            if (len(spans) <= SMALL and width <= 4) or (
+                len(spans) <= MOST_SPANS and _chains(spans, width) <= MOST_ARCS
+            ):
                 return Words(spans, words.last, words.history)
             beam = min(beam, 20) * 0.75
         best = np.concatenate([path.ilabels for path in best_paths(scored)])

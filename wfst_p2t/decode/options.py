@@ -1,15 +1,18 @@
 """How a bundle is to be decoded, and the search that follows from it."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+
+import pywrapfst
 
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.candidates import Writer
 from wfst_p2t.decode.cascade import Beams, Cascade, Rescorer
+from wfst_p2t.decode.rescorers import rescorer
 from wfst_p2t.decode.search import Search
 from wfst_p2t.decode.spans import WordSource
 from wfst_p2t.decode.substrings import SubstringContext, Substrings
-from wfst_p2t.decode.typed import Grammar
+from wfst_p2t.decode.typed import LETTER_COST, Grammar
 from wfst_p2t.decode.words import ESSENTIAL, CompiledWords
 from wfst_p2t.errors import InputError
 from wfst_p2t.lm.lexicon import SOURCES
@@ -22,35 +25,64 @@ class Options:
     rescore: bool | Sequence[str] = True
     beam: float | None = None
     without: Collection[str] = ()
+    fuzzy: bool | Collection[str] = False
+    initials: bool = False
 
 
-def check_names(given: Iterable[str], known: Collection[str], what: str) -> None:
-    for name in [given] if isinstance(given, str) else given:
-        if name not in known or isinstance(given, str):
+def chosen(given: bool | Collection[str], known: Collection[str], what: str) -> list[str]:
+    """All the known names for True, none for False, or those given."""
+    if isinstance(given, bool):
+        return list(known) if given else []
+    names = [given] if isinstance(given, str) else list(given)
+    for name in names:
+        if name not in known:
             raise InputError(
-                f"{name!r} is not a list of {what}s from: {', '.join(known) or '(none)'}"
+                f"there is no {what} {name!r}; this bundle has: {', '.join(known) or 'none'}"
             )
+    return names
 
 
 def grammars_for(bundle: Bundle, options: Options) -> dict[str, Grammar]:
-    return {
-        name: Grammar(bundle.fst(name))
-        for name in ("T", "T.latin")
-        if f"{name}.fst" in bundle.files
-    }
+    if bundle.settings.language.typing != "mandarin":
+        if options.fuzzy or options.initials:
+            raise InputError("fuzzy pairs and initials are for Chinese bundles")
+        return {
+            name: Grammar(bundle.fst(name))
+            for name in ("T", "T.latin")
+            if f"{name}.fst" in bundle.files
+        }
+    fst = bundle.fst("T.initials" if options.initials else "T")
+    if options.fuzzy:
+        from wfst_p2t.rules.mandarin import fuzzy_grammar, fuzzy_pairs  # pynini is slow to import
+
+        pairs = chosen(options.fuzzy, fuzzy_pairs(), "fuzzy pair")
+        fst = pywrapfst.compose(fst, fuzzy_grammar(bundle.phoneme_labels, pairs)).arcsort("ilabel")
+    return {"T": Grammar(fst, LETTER_COST * (1 + options.initials))}
 
 
 def search_for(bundle: Bundle, options: Options) -> Search:
     settings = bundle.settings
-    check_names(options.without, [name for name in SOURCES if name not in ESSENTIAL], "word source")
+    without = chosen(
+        options.without, [name for name in SOURCES if name not in ESSENTIAL], "word source"
+    )
     if options.beam is not None and not options.beam > 0:
         raise InputError(f"the beam must be above 0, not {options.beam}")
     rescorers: list[Rescorer] = []
     extras: list[WordSource] = []
-    if "raw.text.npy" in bundle.files and "substring" not in options.without:
+    if "raw.text.npy" in bundle.files and "substring" not in without:
         extras.append(substrings := Substrings(bundle))
         rescorers.append(SubstringContext(bundle, substrings, len(extras)))
-    compiled = CompiledWords(bundle, settings.source_costs, options.without)
+    named = chosen(options.rescore, [spec.name for spec in settings.rescorers], "rescorer")
+    specs = [
+        s
+        for s in settings.rescorers
+        if s.name in named and (s.default or options.rescore is not True)
+    ]
+    # Those that keep only the best paths go last, once every other cost is known.
+    rescorers += sorted(
+        (rescorer(bundle, spec) for spec in specs), key=lambda each: each.width == 1
+    )
+    compiled = CompiledWords(bundle, settings.source_costs, without)
     cascade = Cascade(
         compiled,
         bundle.fst("G"),

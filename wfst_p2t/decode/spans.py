@@ -4,6 +4,7 @@ Node 2p is position p of the input. Node 2p - 1 is the same place inside a word 
 does not let part, such as a clipped numeral and its counter.
 """
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -35,8 +36,11 @@ class Describer(Protocol):
 class WordSource(Describer, Protocol):
     name: str
 
-    def spans(self, phonemes: Fst, most: int) -> Array:
-        """This source's words in a phoneme lattice; `most` over one stretch are enough."""
+    def spans(self, phonemes: Fst, most: int, rival: Callable[[], Array] | None) -> Array:
+        """This source's words in a phoneme lattice; `most` over one stretch are enough.
+
+        If only the best answer is wanted, `rival` gives L's best path, with unigram costs.
+        """
 
 
 def position(node: int) -> int:
@@ -84,6 +88,13 @@ def best_few(start: Array, end: Array, rank: Array, most: int) -> Array:
     order = np.lexsort((rank, stretch))
     at = np.arange(len(order))
     return np.asarray(order[at - np.maximum.accumulate(at * run_starts(stretch[order])) < most])
+
+
+def in_order(spans: Array) -> Array:
+    """By start, then by label."""
+    return np.asarray(
+        spans.take((spans["start"].astype(np.int64) << 32 | spans["word"]).argsort(kind="stable"))
+    )
 
 
 def lattice_fst(spans: Array, costs: Array, last: int, context: Array) -> Fst:

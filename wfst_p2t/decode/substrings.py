@@ -4,7 +4,8 @@ No automaton can list them all, so each input's character lattice is walked thro
 Strings that the segmenter ever took for a word are in L and G, and are left out here.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import fields
 from typing import NamedTuple
 
@@ -22,6 +23,9 @@ from wfst_p2t.lm.ngram import UNK
 from wfst_p2t.lm.substrings import Strings, SubstringIndex
 
 LENGTH_BITS, RANK_BITS = 5, 29
+# A word is rare if it costs this share of a string that occurs once, across a boundary.
+RARE, NEIGHBOUR = 0.55, 0.6
+SLACK = 1.0  # nats by which a substring may cost more than the words that it would replace
 CONTEXT_SAMPLE = 64
 WALKS_PER_WORD = 400  # bounds the walk on garbage, as a multiple of the words kept for a stretch
 
@@ -64,10 +68,12 @@ class Substrings:
             bundle.array(f"raw.letter.{n}") for n in ("reading", "index", "cost")
         )
         self.unknown_cost = float(bundle.ngram("G").costs[0][UNK])
+        self.rare_cost = RARE * math.log(self.words / self.raw_weight / (1 - self.accuracy))
         root = Strings(np.zeros(1, np.int64), np.full(1, len(self.index.text)))
         self.bounds = np.append(self.index.children(root, 0)[2], len(self.index.text))
 
-    def _walk(self, phonemes: Fst, most: int) -> Iterator[Walk]:
+    def _walk(self, phonemes: Fst, most: int, begins: Array | None) -> Iterator[Walk]:
+        """Every substring that is read as the input is, by length; perhaps only from some nodes."""
         read = self.finder.spans(phonemes)
         if not len(read):
             return
@@ -85,6 +91,8 @@ class Substrings:
         walk = step = Walk(
             read["start"][span], read["end"][span], first, last, cost, size, np.ones_like(size)
         )
+        if begins is not None:
+            walk = walk.select(np.flatnonzero(begins[walk.start]))
         positions = int(step.end.max()) // 2 + 1
         possible = np.zeros(positions * letters, bool)
         possible[key] = True
@@ -125,9 +133,18 @@ class Substrings:
             which, taken, len(length)
         ) > 0
 
-    def spans(self, phonemes: Fst, most: int) -> Array:
-        most = max(most // 5, 1)
-        if not (walks := list(self._walk(phonemes, most))):
+    def _weak_places(self, rival: Array) -> Array:
+        """The nodes where L's best path has a rare word, or is about to: a substring may win."""
+        rare = rival["cost"] > self.rare_cost
+        rare[:-1] |= rare[1:] & (rival["cost"][:-1] > self.rare_cost * NEIGHBOUR)
+        return np.append(rare.repeat(rival["end"] - rival["start"]), False)
+
+    def spans(self, phonemes: Fst, most: int, rival: Callable[[], Array] | None) -> Array:
+        most, path = max(most // 5, 1), rival() if rival else None
+        begins = None if path is None else self._weak_places(path)
+        if (begins is not None and not begins.any()) or not (
+            walks := list(self._walk(phonemes, most, begins))
+        ):
             return np.zeros(0, SPAN)
         walk = Walk(*stacked(*walks))
         walk = walk.select(best_few(walk.start, walk.end, self._least_cost(walk), most))
@@ -142,7 +159,14 @@ class Substrings:
         spans["cost"] = (
             walk.cost - np.log(self.raw_weight * count / self.words + 1e-300) - self.unknown_cost
         )
-        return spans
+        if path is None:
+            return spans
+        spent = np.append(0, path["cost"].cumsum())  # by the rival, up to each of its words
+        replaced = (
+            spent[path["end"].searchsorted(walk.end) + 1]
+            - spent[path["end"].searchsorted(walk.start, "right")]
+        )
+        return np.asarray(spans[spans["cost"] + self.unknown_cost < replaced + SLACK])
 
     def describe(self, entry: int) -> tuple[str, list[int] | None, str]:
         strings, length = _strings(np.array([entry]))

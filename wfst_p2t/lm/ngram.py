@@ -112,6 +112,11 @@ class NGram:
     def probability(self, rows: Array) -> Array:
         return np.asarray(np.exp(-self.last(rows).astype(np.float64)))
 
+    def listed_pairs(self, first: Array, second: Array) -> Array:
+        """P(second | first) where the model lists that bigram, and 0 elsewhere."""
+        at = find(self.trie.keys[1], first.astype(np.int64) << WORD_BITS | second)
+        return np.exp(-self.costs[1][at]) * (at >= 0) if len(self.costs[1]) else at * 0.0
+
     def matched_order(self, rows: Array) -> Array:
         """The length of the longest listed n-gram that ends each row."""
         longest = np.ones(len(rows), np.int64)

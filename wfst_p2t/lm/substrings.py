@@ -81,7 +81,7 @@ class SubstringIndex:
 
     def wholeness(self, start: Array, length: Array | int, accuracy: float) -> Array:
         """P(no boundary inside each stretch, and one after it)."""
-        inner = np.asarray(self.cuts[start + length - 1] - self.cuts[start], np.int64)
-        each, uncut = np.arange(256), np.asarray(length - 1 - inner, np.int64)
-        unbroken = ((1 - accuracy) ** each)[inner] * (accuracy**each)[uncut]
+        last: Array = start + length - 1
+        inner = np.asarray(self.cuts[last] - self.cuts[start], np.int64)
+        unbroken = np.power(1 - accuracy, inner) * np.power(accuracy, length - 1 - inner)
         return np.asarray(unbroken * self.boundary(start + length, accuracy))

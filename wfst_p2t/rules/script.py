@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 
 from wfst_p2t.rules.tables import table
 
@@ -21,6 +22,8 @@ RUN_LABELS = {DIGITS: 2, LETTERS: 3, OTHER: 4}
 
 _MARKS = re.escape("".join(PUNCTUATION))
 _FOREIGN = re.compile(f"({NUMBER})|([{LATIN}]+)|([{_MARKS}])|[^{NATIVE}{LATIN}0-9０-９{_MARKS}\n]+")
+_SENTENCE = re.compile("[^\n]{1,400}?(?:[。!?]{1,9}(?![」)。!?])|$)|[^\n]{1,400}", re.MULTILINE)
+_HAS_NATIVE = re.compile(f"[{NATIVE}]")
 _TO_HIRAGANA = {code + 0x60: code for code in range(ord("ぁ"), ord("ゖ") + 1)}
 _TO_KATAKANA = {low: high for high, low in _TO_HIRAGANA.items()}
 
@@ -47,6 +50,13 @@ def _class_of(found: re.Match[str]) -> str:
 def fold(text: str) -> str:
     """Replace whatever would be typed as itself by the character of its class."""
     return _FOREIGN.sub(_class_of, text)
+
+
+def sentences(text: str) -> Iterator[str]:
+    """Folded sentences, none too long to segment, without those that have nothing to convert."""
+    return (
+        each.strip() for each in _SENTENCE.findall(fold(widened(text))) if _HAS_NATIVE.search(each)
+    )
 
 
 def class_symbol(char: str) -> str:

@@ -86,14 +86,16 @@ def good_turing_discount(count: Array) -> Array:
     return np.asarray(count * lost[np.minimum(np.ceil(count), KATZ_LIMIT + 1).astype(np.int8)])
 
 
-def _shares(count: Array, history: Array, smoothing: Smoothing) -> tuple[Array, Array]:
+def _shares(count: Array, history: Array, smoothing: Smoothing | None) -> tuple[Array, Array]:
     """Each n-gram's own probability, and the mass that its history leaves to the order below."""
 
     def by_history(values: Array) -> Array:
         return np.asarray(np.bincount(history, values)[history], np.float64)
 
     total = by_history(count)
-    if smoothing == "witten-bell":
+    if smoothing is None:
+        kept, left = count, total * 0
+    elif smoothing == "witten-bell":
         kept, left = count, by_history(np.minimum(count, 1))
     elif smoothing == "kneser-ney":
         kept = count - kneser_ney_discount(count)
@@ -117,12 +119,12 @@ def _katz(own: Array, left: Array, lower: Array, history: Array) -> Array:
 
 def estimate(
     counts: Counts,
-    smoothing: Smoothing = "kneser-ney",
+    smoothing: Smoothing | None = "kneser-ney",
     prior: Array | None = None,
     prior_weight: float = 0.0,
     floor: Array | None = None,
 ) -> NGram:
-    """Smooth the counts.
+    """Smooth the counts, or with None take them as they are.
 
     `prior` is a distribution over labels that is mixed into the unigrams; `floor` is the one that
     they back off to, by default uniform.

@@ -73,6 +73,11 @@ class Vocabulary:
     def label(self, surface: str, reading: str) -> int:
         return self._classes.get(surface) or self.labels.get(self.key(surface, reading), UNK)
 
+    def reading(self, surface: str) -> str:
+        """A word's likeliest reading, or "" if it has none. A class is typed as its character."""
+        usage = self.usage.get((surface, ""))
+        return surface if surface in self._classes else usage.main_reading() if usage else ""
+
     def observe(
         self, surface: str, reading: str, tag: str, typed: str, count: float, frequency: float
     ) -> None:

@@ -1,0 +1,85 @@
+"""The job that cuts raw text into words when no analyser does."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from wfst_p2t.arrays import Array, code_points, text_of
+from wfst_p2t.compile.annotate import split, unbatched
+from wfst_p2t.compile.dictionaries import respelt
+from wfst_p2t.compile.recipe import Corpus, Recipe
+from wfst_p2t.compile.shards import END, UNMARKED, Form, Shard
+from wfst_p2t.lm.ngram import EOS
+from wfst_p2t.lm.segmenter import Segmenter
+from wfst_p2t.rules.script import CLASSES, sentences
+from wfst_p2t.train.segmentation import iterated_segmenter
+
+SAMPLE_CHARACTERS = 4_000_000  # that the segmenter's bigram is iterated on
+SPACED_WORD = re.compile(r"'?[^\W\d_]+(?:['-][^\W\d_]+)*|\d[\d.,]*")
+SENTENCE_END = re.compile(r"[.!?;:]\s")
+
+
+@dataclass(frozen=True)
+class Cutting:
+    """With no segmenter, words are what stands between spaces."""
+
+    segmenter: Segmenter | None
+    conversion: str
+    replacements: dict[str, str]
+
+    def codes(self, texts: Sequence[str]) -> Array:
+        text = respelt("\n".join(texts), self.conversion, self.replacements)
+        return code_points("".join(f"{sentence}\n" for sentence in sentences(text)))
+
+
+def spaced_words(text: str) -> list[str]:
+    return SPACED_WORD.findall(text.lower().replace("’", "'"))
+
+
+def _spaced(texts: Sequence[str]) -> Iterator[list[tuple[Form, None]]]:
+    for text in texts:
+        yield from (
+            [(Form(word), None) for word in spaced_words(part)] for part in SENTENCE_END.split(text)
+        )
+
+
+def segment(batch: bytes, cutting: Cutting) -> bytes:
+    texts = [passage.text for passage in unbatched(batch)]
+    if cutting.segmenter is None:
+        return Shard.of(_spaced(texts)).to_bytes()
+    if not len(codes := cutting.codes(texts)):
+        return Shard.of([]).to_bytes()
+    words, text = cutting.segmenter.segment(codes), text_of(codes)
+    index = {"\n": END}
+    tokens = [
+        index.setdefault(text[a:b], len(index) - 1)
+        for a, b in zip(words.start.tolist(), words.end.tolist(), strict=True)
+    ]
+    begins = np.where(words.label == EOS, 1, UNMARKED).astype(np.int8)
+    return Shard(
+        [Form(surface) for surface in list(index)[1:]], np.array(tokens), begins
+    ).to_bytes()
+
+
+def train_segmenter(
+    recipe: Recipe, root: Path, corpora: Sequence[Corpus], frequency: dict[str, float]
+) -> Segmenter:
+    """`frequency` has every listed word, with 0 where no word list counts it."""
+    blocks = []
+    for corpus in corpora:
+        texts = (passage.text for passage in split(corpus, root, held_out=False))
+        sample, room = [], SAMPLE_CHARACTERS // len(corpora)
+        while room > 0 and (some := list(islice(texts, 100))):
+            sample += some
+            room -= sum(map(len, some))
+        blocks.append(Cutting(None, corpus.convert, recipe.words.replace).codes(sample))
+    counts = dict.fromkeys(CLASSES, 0.0) | frequency
+    return iterated_segmenter(
+        [b for b in blocks if len(b)] or [code_points("\n")],
+        list(counts),
+        np.array([*counts.values()]),
+    )

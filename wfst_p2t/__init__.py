@@ -1,7 +1,9 @@
 """Phoneme-to-text conversion with weighted finite-state transducers."""
 
-from wfst_p2t.building import NewWord, adapt, compile_bundle
+from wfst_p2t.building import NewWord, adapt, compile_bundle, generate
+from wfst_p2t.corpus.lattices import PhonemeLattice, read_lattices
 from wfst_p2t.decode.candidates import Candidate, Token
+from wfst_p2t.decode.segments import Segment
 from wfst_p2t.errors import BundleError, Error, InputError
 from wfst_p2t.inspect.trace import Trace
 from wfst_p2t.model import Model, load
@@ -13,9 +15,13 @@ __all__ = [
     "InputError",
     "Model",
     "NewWord",
+    "PhonemeLattice",
+    "Segment",
     "Token",
     "Trace",
     "adapt",
     "compile_bundle",
+    "generate",
     "load",
+    "read_lattices",
 ]

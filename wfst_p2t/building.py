@@ -74,3 +74,10 @@ def adapt(
         "encoding": encoding,
     }
     return adapt_bundle(model, paths, Path(output), plan)
+
+
+def generate(phrases: Sequence[str], most: int = 10_000) -> list[str]:
+    """Up to `most` new phrases, made by cutting these and joining their halves anew."""
+    from wfst_p2t.train.generation import generate
+
+    return generate(phrases, max(most, 0))

@@ -1,10 +1,16 @@
 """Accuracy against expected answers. Texts are compared after NFKC."""
 
+import math
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from rapidfuzz.distance import LCSseq, Levenshtein
+
+from wfst_p2t.bundle.folder import Bundle
+from wfst_p2t.decode.context import written
+from wfst_p2t.lm.ngram import stream_of, windows
 
 
 @dataclass(frozen=True)
@@ -39,4 +45,28 @@ def summary(outcomes: Sequence[Outcome]) -> dict[str, float]:
         "lcs_recall": common / expected,
         "oracle_accuracy": sum(not each.oracle_edits for each in outcomes) / count,
         "oracle_cer": sum(each.oracle_edits for each in outcomes) / expected,
+    }
+
+
+def perplexity(bundle: Bundle, texts: Sequence[str]) -> dict[str, float]:
+    """Of G, on the texts as its own segmenter cuts them. A word that it lacks is <unk>.
+
+    Only the figure for a character can be compared between bundles, whose words differ.
+    """
+    grammar, lines = bundle.ngram("G"), [written(text, bundle) for text in texts]
+    entries = np.concatenate([line.entry for line in lines])
+    rows = windows(stream_of([line.word.tolist() for line in lines]), grammar.order)
+    shared = (
+        np.bincount(bundle.lexicon.word[bundle.segmenter.index.items], minlength=grammar.trie.size)
+        > 1
+    )
+    listed = entries[entries >= 0]
+    cost = (
+        grammar.last(rows).sum(dtype=np.float64)
+        + bundle.lexicon.cost[listed] @ shared[bundle.lexicon.word[listed]]
+    )
+    return {
+        "perplexity": math.exp(cost / len(rows)),
+        "character_perplexity": math.exp(min(cost / sum(len(text) + 1 for text in texts), 700)),
+        "unknown_word_rate": float((entries < 0).sum() / max(len(entries), 1)),
     }

@@ -17,6 +17,7 @@ COMMANDS = {
     "compile": "build a bundle from a recipe",
     "adapt": "learn a domain's words from raw text",
     "evaluate": "measure accuracy against expected answers",
+    "generate": "make new phrases by cutting and joining known ones",
     "inspect": "look inside a bundle, or at how it converts a text",
 }
 

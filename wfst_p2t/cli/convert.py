@@ -2,11 +2,11 @@
 
 import argparse
 
-from wfst_p2t.cli.options import add_count, add_inputs, add_model, inputs, loaded
-from wfst_p2t.cli.output import answer_lines, one_line
-from wfst_p2t.errors import InputError
+from wfst_p2t.cli.options import Line, add_count, add_inputs, add_model, inputs, loaded
+from wfst_p2t.cli.output import answer, answer_lines, one_line, print_answers
 from wfst_p2t.model import Model
-from wfst_p2t.progress import log
+
+SEGMENT_CANDIDATES = 5
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,31 +15,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--context", default="", metavar="TEXT", help="the text to the left of each input"
     )
+    parser.add_argument(
+        "--segments", action="store_true", help="cut the answer into phrases; -n is for each phrase"
+    )
     add_model(parser)
 
 
-def _answer(
-    model: Model, options: argparse.Namespace, text: str, problem: str | None
-) -> tuple[str, str | None]:
-    """What to print for one input, and what was wrong with it."""
-    try:
-        if problem:
-            raise InputError(problem)
-        if options.n == 1 and options.format == "text":
-            return one_line(model.convert(text, options.context)), None
+def _segmented(model: Model, options: argparse.Namespace, line: Line) -> str:
+    json = options.format == "json"
+    n = SEGMENT_CANDIDATES if json and options.n == 1 else options.n
+    segments = model.segments(line.content, n, options.context)
+    if json:
         return answer_lines(
-            text, model.nbest(text, options.n, options.context), options.n, options.format
-        ), None
-    except InputError as error:
-        return answer_lines(text, [], options.n, options.format, error=str(error)), str(error)
+            line.name, model.nbest(line.content, 1, options.context), 1, "json", segments=segments
+        )
+    if n == 1:
+        return one_line("|".join(segment.text for segment in segments))
+    return "".join(
+        one_line("\t".join([s.reading, *(c.text for c in s.candidates)])) + "\n" for s in segments
+    )
+
+
+def _converted(model: Model, options: argparse.Namespace, line: Line) -> str:
+    if options.segments:
+        return _segmented(model, options, line)
+    if options.n == 1 and options.format == "text":
+        return one_line(model.convert(line.content, options.context))
+    return answer_lines(
+        line.name, model.nbest(line.content, options.n, options.context), options.n, options.format
+    )
 
 
 def run(options: argparse.Namespace) -> int:
-    lines, model, status = inputs(options), loaded(options), 0
-    for where, text, fault in lines:
-        answer, problem = _answer(model, options, text, fault)
-        print(answer, flush=True)
-        if problem:
-            log.error("%s: %s", where, problem)
-            status = 1
-    return status
+    lines, model = inputs(options), loaded(options)
+    return print_answers(answer(_converted, model, options, line) for line in lines)

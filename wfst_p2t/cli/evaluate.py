@@ -7,7 +7,7 @@ from wfst_p2t.cli.options import add_count, add_model, loaded
 from wfst_p2t.cli.output import json_line, one_line, table
 from wfst_p2t.corpus.gold import read_gold
 from wfst_p2t.errors import InputError, bad_line
-from wfst_p2t.evaluation import Outcome, summary
+from wfst_p2t.evaluation import Outcome, perplexity, summary
 from wfst_p2t.files import write_file
 from wfst_p2t.progress import track
 
@@ -19,6 +19,7 @@ TITLES = {
     "lcs_recall": "LCS recall",
     "oracle_accuracy": "{n}-best oracle accuracy",
     "oracle_cer": "{n}-best oracle CER",
+    "unknown_word_rate": "unknown words",
 }
 
 
@@ -43,7 +44,7 @@ def run(options: argparse.Namespace) -> None:
         except InputError as error:
             raise bad_line(options.gold, item.line, str(error)) from None
         outcomes.append(Outcome.of([candidate.text for candidate in candidates], item.answers))
-    figures = summary(outcomes)
+    figures = summary(outcomes) | perplexity(model._bundle, [item.answers[0] for item in items])
     errors = [
         {"line": item.line, "input": item.typed, "expected": outcome.expected, "got": outcome.got}
         for item, outcome in zip(items, outcomes, strict=True)
@@ -64,7 +65,11 @@ def run(options: argparse.Namespace) -> None:
     rates = [
         (f"{title.format(n=options.n)}, %", 100 * figures[key]) for key, title in TITLES.items()
     ]
-    print(table([("lines", len(items)), *rates]))
+    perplexities = [
+        ("perplexity, a word", figures["perplexity"]),
+        ("perplexity, a character", figures["character_perplexity"]),
+    ]
+    print(table([("lines", len(items)), *rates, *perplexities]))
     for each in [] if options.errors else errors[:SHOWN_ERRORS]:
         print("\nline {line}: {input}\n  expected {expected}\n  got      {got}".format(**each))
     if len(errors) > SHOWN_ERRORS and not options.errors:

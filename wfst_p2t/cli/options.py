@@ -3,7 +3,9 @@
 import argparse
 import codecs
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
+from wfst_p2t.corpus.lattices import PhonemeLattice, read_lattices
 from wfst_p2t.corpus.text import STDIN, name_of, raw_lines, undecodable
 from wfst_p2t.model import MOST_CANDIDATES, Model, load
 
@@ -85,6 +87,23 @@ def add_decoding(parser: argparse.ArgumentParser) -> None:
         "--initials", action="store_true", help="Chinese: an initial alone may stand for a syllable"
     )
     group.add_argument(
+        "--tolerant",
+        action="store_true",
+        help="allow a wrong, missing or extra phoneme in each word",
+    )
+    group.add_argument(
+        "--error-cost",
+        type=number(0.1, 1000, float),
+        metavar="NATS",
+        help="the same, at this cost (default: 6)",
+    )
+    group.add_argument(
+        "--confusions", metavar="FILE", help="allow these errors: rows of heard, meant, cost"
+    )
+    group.add_argument(
+        "--no-syntax", action="store_true", help="ignore the bundle's phrase acceptor"
+    )
+    group.add_argument(
         "--beam",
         type=number(0.1, float("inf"), float),
         help="keep paths this close to the best, in nats",
@@ -102,6 +121,9 @@ def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
         without=options.without,
         fuzzy=options.fuzzy == ["all"] or options.fuzzy,
         initials=options.initials,
+        tolerant=options.error_cost or options.tolerant,
+        confusions=options.confusions,
+        syntax=not options.no_syntax,
     )
 
 
@@ -113,13 +135,44 @@ def add_inputs(parser: argparse.ArgumentParser, metavar: str) -> None:
         "-i", "--input", metavar="FILE", help="read lines from this file, not from standard input"
     )
     parser.add_argument("--format", choices=("text", "json"), default="text")
+    add_lattices(parser)
 
 
-def inputs(options: argparse.Namespace) -> Iterator[tuple[str, str, str | None]]:
-    """Where each input is from, its text, and what is wrong with its bytes."""
-    if options.text and options.input:
-        options.refuse("give texts or --input, not both")
+def add_lattices(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("phoneme lattices")
+    group.add_argument(
+        "--lattice",
+        metavar="FILE",
+        help="read OpenFst, Kaldi or JSON lattices; - is standard input",
+    )
+    group.add_argument("--symbols", metavar="FILE", help="the symbol table of their labels")
+    group.add_argument(
+        "--acoustic-scale",
+        type=number(0, 1000, float),
+        default=1.0,
+        metavar="X",
+        help="for Kaldi's acoustic costs (default: 1)",
+    )
+
+
+class Line(NamedTuple):
+    """One input."""
+
+    where: str
+    name: str
+    content: str | PhonemeLattice
+    problem: str | None = None  # with its bytes
+
+
+def inputs(options: argparse.Namespace) -> Iterator[Line]:
+    if sum(map(bool, (options.text, options.input, options.lattice))) > 1:
+        options.refuse("give texts, --input or --lattice, not both")
+    if options.lattice:
+        lattices = read_lattices(
+            options.lattice, options.symbols, options.acoustic_scale, options.encoding
+        )
+        return (Line("", lattice.name, lattice) for lattice in lattices)
     path = options.input or STDIN
     where = "argument " if options.text else f"{name_of(path)}:"
     texts = options.text or raw_lines(path, options.encoding)
-    return ((f"{where}{line}", text, undecodable(text)) for line, text in enumerate(texts, 1))
+    return (Line(f"{where}{n}: ", text, text, undecodable(text)) for n, text in enumerate(texts, 1))

@@ -1,13 +1,18 @@
 """Answers as lines of text or JSON."""
 
+import argparse
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from wfst_p2t.cli.options import Line
 from wfst_p2t.decode.candidates import Candidate
+from wfst_p2t.errors import InputError
 from wfst_p2t.inspect.drawing import text_width
+from wfst_p2t.model import Model
+from wfst_p2t.progress import log
 
 # Line breaks to some readers of lines, and halves of characters that UTF-8 cannot hold.
 _AWKWARD = re.compile("[\x85\u2028\u2029\ud800-\udfff]")
@@ -56,3 +61,30 @@ def table(rows: Sequence[Sequence[object]]) -> str:
         return room + cell if right else cell + room
 
     return "\n".join("  ".join(map(padded, row, widths, numeric)).rstrip() for row in cells)
+
+
+def answer(
+    work: Callable[[Model, argparse.Namespace, Line], str],
+    model: Model,
+    options: argparse.Namespace,
+    line: Line,
+) -> tuple[str, str | None]:
+    """What to print for one input, and what was wrong with it. A refusal gets its line too."""
+    try:
+        if line.problem:
+            raise InputError(line.problem)
+        return work(model, options, line), None
+    except InputError as error:
+        return answer_lines(
+            line.name, [], options.n, options.format, error=str(error)
+        ), f"{line.where}{error}"
+
+
+def print_answers(answers: Iterable[tuple[str, str | None]]) -> int:
+    status = 0
+    for text, problem in answers:
+        print(text, flush=True)
+        if problem:
+            log.error("%s", problem)
+            status = 1
+    return status

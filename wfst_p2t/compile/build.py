@@ -1,6 +1,7 @@
 """From a recipe to a bundle, stage by stage."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import msgspec
@@ -17,6 +18,7 @@ from wfst_p2t.compile.dictionaries import frequencies, listings
 from wfst_p2t.compile.lexicon import LexiconBuilder
 from wfst_p2t.compile.recipe import Recipe, read_recipe
 from wfst_p2t.compile.rescorers import RescorerTraining
+from wfst_p2t.compile.syntax import phrases_of, syntax_parts
 from wfst_p2t.compile.training import TrainingText
 from wfst_p2t.compile.tuning import tune
 from wfst_p2t.compile.words import gather
@@ -83,6 +85,7 @@ def _training_text(
     ]
     priors = [frequencies(prior, root, recipe) for prior in recipe.prior]
     annotations = annotate_corpora(recipe, root, workers, listed, priors)
+    annotations = [replace(each, fragments=recipe.words.fragments) for each in annotations]
     text = TrainingText(
         annotations, *gather(recipe, annotations, listed, priors, imported), workers
     )
@@ -99,6 +102,10 @@ def _rescorers(recipe: Recipe, training: RescorerTraining, settings: Settings) -
         parts |= {"phrases.tags.npy": tagger.tags, "phrases.weights.npy": tagger.weights}
     for plan in recipe.rescorer:
         tables, spec = training.train(plan)
+        parts |= tables
+        settings.rescorers.append(spec)
+    if recipe.syntax:
+        tables, spec = syntax_parts(recipe.syntax, phrases_of(training.text, tagger))
         parts |= tables
         settings.rescorers.append(spec)
     return parts
@@ -128,7 +135,7 @@ def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts
                 bundle,
                 settings,
                 examples,
-                [plan.label for plan in recipe.rescorer if plan.weight is not None],
+                ["syntax", *(plan.label for plan in recipe.rescorer if plan.weight is not None)],
             )
     if plan := recipe.adapt:
         plan.characters = plan.characters and str(root / plan.characters)

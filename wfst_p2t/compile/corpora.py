@@ -25,13 +25,15 @@ class Annotation:
     corpus: Corpus
     training: list[Path]
     held_out: list[Path]
+    fragments: float = 0.0
 
     @property
     def group(self) -> str:
         return self.corpus.group or self.corpus.path
 
     def shards(self, held_out: bool = False) -> Iterator[Shard]:
-        return map(Shard.read, self.held_out if held_out else self.training)
+        shards = map(Shard.read, self.held_out if held_out else self.training)
+        return (shard.fragmented(self.fragments) if self.fragments else shard for shard in shards)
 
 
 def _arguments(

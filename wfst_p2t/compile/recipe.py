@@ -20,8 +20,8 @@ Count = Annotated[int, Meta(ge=1)]
 Order = Annotated[int, Meta(ge=1, le=16)]
 CorpusFormat = Literal["text", "knp", "conllu", "tagged", "gold"]
 RESERVED_NAMES = (
-    "best", "characters", "entry", "input", "lookahead", "p2g", "phonemes", "phrases", "raw",
-    "scored", "spell", "spellings", "substrings", "syntax", "user", "words",
+    "acceptor", "best", "characters", "entry", "input", "lookahead", "p2g", "phonemes", "phrases",
+    "raw", "scored", "spell", "spellings", "substrings", "syntax", "user", "words",
 )  # fmt: skip
 FROM_PACKAGES = ("sudachi", "wordfreq", "jieba", "pypinyin")  # formats that need no path
 
@@ -75,6 +75,7 @@ class Words(Table):
     units: Literal["words", "pairs"] = "words"
     min_count: Count = 1
     max_entries: Count | None = None
+    fragments: Annotated[float, Meta(ge=0, le=1)] = 0.0
     replace: dict[str, str] = {}
 
 
@@ -105,7 +106,7 @@ class Rescorer(Table, tag_field="kind", tag=str.lower, kw_only=True):
 
     @property
     def label(self) -> str:
-        return self.name or self.kind
+        return self.name or self.kind.replace("characters", "letters")
 
 
 class Extended(Rescorer, kw_only=True):
@@ -119,6 +120,7 @@ class Merged(Rescorer, kw_only=True):
     pairs: Count = 200_000
     min_count: Count = 2
     stack: Annotated[int, Meta(ge=0)] = 4
+    beam: Positive | None = None
 
 
 class OverClasses(Rescorer, kw_only=True):
@@ -139,6 +141,20 @@ class Bunsetsu(OverClasses, kw_only=True):
     min_count: Count = 1
 
 
+class Characters(Rescorer, kw_only=True):
+    order: Annotated[int, Meta(ge=2, le=7)] = 4
+    max_ngrams: Count | None = None
+    paths: Annotated[int, Meta(ge=1, le=10_000)] = 10
+
+
+class Syntax(Table):
+    order: Annotated[int, Meta(ge=2, le=4)] = 3
+    phrases: Count = 200_000
+    generate: Annotated[int, Meta(ge=0, le=10_000_000)] = 100_000
+    weight: Annotated[float, Meta(ge=0, le=100)] = 0.5
+    paths: Annotated[int, Meta(ge=1, le=10_000)] = 10
+
+
 class Adaptation(Source, kw_only=True):
     segmentation: Literal["stochastic", "automatic"] = "stochastic"
     readings: Literal["weighted", "uniform", "none"] = "weighted"
@@ -157,7 +173,8 @@ class Recipe(Table):
     lexicon: list[Dictionary] = []
     prior: list[Prior] = []
     characters: list[Source] = []
-    rescorer: list[Extended | Merged | Classes | Bunsetsu] = []
+    rescorer: list[Extended | Merged | Classes | Bunsetsu | Characters] = []
+    syntax: Syntax | None = None
     adapt: Adaptation | None = None
     words: Words = field(default_factory=Words)
     ngram: Grammar = field(default_factory=Grammar)
@@ -231,7 +248,7 @@ def _problem(recipe: Recipe, root: Path) -> str | None:
     names = [each.label for each in recipe.rescorer]
     if taken := {name for name in names if names.count(name) > 1 or name in RESERVED_NAMES}:
         return f"the name {min(taken)!r} is taken: give that rescorer another `name`"
-    if names and not recipe.corpus:
+    if (names or recipe.syntax) and not recipe.corpus:
         return "a rescorer is trained on text: add a [[corpus]]"
     sources = [*recipe.sources(), *filter(None, [recipe.adapt])]
     for source in sources:

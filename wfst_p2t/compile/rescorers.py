@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wfst_p2t.arrays import Array, cost_of, stacked, sum_rows
+from wfst_p2t.arrays import Array, Ragged, cost_of, stacked, sum_rows
 from wfst_p2t.bundle.manifest import Rescoring
 from wfst_p2t.bundle.parts import Parts, ngram_parts
 from wfst_p2t.compile import recipe as plans
@@ -17,6 +17,7 @@ from wfst_p2t.errors import InputError
 from wfst_p2t.lm.ngram import EOS, NOTHING, SPECIAL, NGram, windows
 from wfst_p2t.lm.tagger import PhraseTagger
 from wfst_p2t.progress import log
+from wfst_p2t.rules.script import CLASSES
 from wfst_p2t.train.bunsetsu import bunsetsu_model, pair_shares
 from wfst_p2t.train.classes import induced_clusters, tag_numbers, with_own_classes
 from wfst_p2t.train.long_distance import merged_bigram
@@ -115,6 +116,7 @@ class RescorerTraining:
             "lambda": share,
             "distance": plan.distance,
             "stack": plan.stack,
+            "beam": plan.beam,
         }
 
     def _classes(self, plan: plans.OverClasses, name: str) -> tuple[Array, Parts]:
@@ -144,6 +146,22 @@ class RescorerTraining:
         grammar = plans.Grammar(order=plan.order, max_ngrams=plan.max_ngrams)
         model, _ = self.text.combined(grammar, *self.text.group_models(grammar, classes))
         return parts | ngram_parts(name, model), {}
+
+    def characters(self, plan: plans.Characters, name: str) -> Trained:
+        alphabet = np.unique(
+            Ragged.of_texts([*CLASSES, *(key[0] for key in self.text.vocabulary.usage)]).values
+        )
+        grammar = plans.Grammar(order=plan.order, max_ngrams=plan.max_ngrams)
+        model, frequency = self.text.combined(
+            grammar, *self.text.group_models(grammar, alphabet=alphabet)
+        )
+        tables: Parts = {
+            f"{name}.alphabet.npy": alphabet,
+            f"{name}.alone.npy": cost_of(frequency + 1e-8),
+        }
+        return tables | ngram_parts(name, model) | {
+            f"{name}.syms": [*SPECIAL, *map(chr, alphabet)]
+        }, {"paths": plan.paths}
 
     def phrase_counts(self, plan: plans.Bunsetsu, classes: Array) -> tuple[Array, Array, Array]:
         """Windows of classes, and how often each crossed a phrase boundary and did not."""

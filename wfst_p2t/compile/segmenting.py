@@ -15,11 +15,10 @@ from wfst_p2t.compile.recipe import Corpus, Recipe
 from wfst_p2t.compile.shards import END, UNMARKED, Form, Shard
 from wfst_p2t.lm.ngram import EOS
 from wfst_p2t.lm.segmenter import Segmenter
-from wfst_p2t.rules.script import CLASSES, sentences
+from wfst_p2t.rules.script import CLASSES, sentences, spaced_words
 from wfst_p2t.train.segmentation import iterated_segmenter
 
 SAMPLE_CHARACTERS = 4_000_000  # that the segmenter's bigram is iterated on
-SPACED_WORD = re.compile(r"'?[^\W\d_]+(?:['-][^\W\d_]+)*|\d[\d.,]*")
 SENTENCE_END = re.compile(r"[.!?;:]\s")
 
 
@@ -34,10 +33,6 @@ class Cutting:
     def codes(self, texts: Sequence[str]) -> Array:
         text = respelt("\n".join(texts), self.conversion, self.replacements)
         return code_points("".join(f"{sentence}\n" for sentence in sentences(text)))
-
-
-def spaced_words(text: str) -> list[str]:
-    return SPACED_WORD.findall(text.lower().replace("’", "'"))
 
 
 def _spaced(texts: Sequence[str]) -> Iterator[list[tuple[Form, None]]]:

@@ -11,6 +11,7 @@ import numpy as np
 from wfst_p2t.arrays import Array
 from wfst_p2t.compile.workers import result
 from wfst_p2t.lm.ngram import BOS, EOS
+from wfst_p2t.rules.script import CLASSES
 
 END = -1
 UNMARKED = -1
@@ -55,6 +56,18 @@ class Shard:
         return msgspec.msgpack.encode(
             (self.forms, self.tokens.astype("<i4").tobytes(), self.begins.tobytes())
         )
+
+    def fragmented(self, share: float) -> "Shard":
+        """This share of the sentences cut at punctuation and digits, as people convert them."""
+        ends = self.tokens == END
+        number = ends.cumsum() - ends
+        chosen = np.floor((number + 1) * share) > np.floor(number * share)
+        copied = np.array([*(form.surface in CLASSES for form in self.forms), True])
+        tokens = np.where(chosen & copied[self.tokens], END, self.tokens)
+        opens = np.roll(tokens, 1) == END
+        begins = np.where((tokens == END) | opens & (self.begins == 0), 1, self.begins)
+        kept = ~(opens & (tokens == END))
+        return Shard(self.forms, tokens[kept], begins[kept])
 
     def counts(self) -> Array:
         return np.bincount(self.tokens[self.tokens != END], minlength=len(self.forms))

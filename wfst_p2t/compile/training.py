@@ -5,16 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 
-from wfst_p2t.arrays import Array
+from wfst_p2t.arrays import Array, Ragged
 from wfst_p2t.compile.annotate import READERS
 from wfst_p2t.compile.corpora import Annotation
 from wfst_p2t.compile.counting import Marked, count
 from wfst_p2t.compile.recipe import Grammar
-from wfst_p2t.compile.shards import Form, Shard
+from wfst_p2t.compile.shards import Form
 from wfst_p2t.compile.words import Respelling
 from wfst_p2t.compile.workers import Workers
 from wfst_p2t.lm.ngram import BOS, EOS, UNK, NGram, windows
@@ -24,6 +23,7 @@ from wfst_p2t.rules.script import class_symbol, fold
 from wfst_p2t.train.mixture import em_weights, mix, relabelled
 from wfst_p2t.train.pruning import prune
 from wfst_p2t.train.smoothing import Counts, estimate, uniform
+from wfst_p2t.train.spelling import character_stream
 from wfst_p2t.train.vocabulary import Vocabulary
 
 Streams = Callable[[], Iterator[Marked]]
@@ -43,21 +43,20 @@ class TrainingText:
     def size(self) -> int:
         return len(self.vocabulary.symbols)
 
-    def _stream(self, path: Path, old: bool) -> tuple[Array, Array]:
-        shard, spelt = Shard.read(path), self.respelling if old else {}
-        return shard.stream(
-            self.vocabulary.label(spelt.get((surface, reading), surface), reading)
-            for surface, reading, _, _ in shard.forms
-        )
-
     def streams(
         self, group: str | None = None, held_out: bool = False, marked: bool = False
     ) -> Iterator[tuple[Array, Array]]:
         """Each shard's labels and phrase marks; with `marked`, only where it may have marks."""
         for each in self.annotations:
             if group in (None, each.group) and (not marked or each.corpus.format in READERS):
-                for path in each.held_out if held_out else each.training:
-                    yield self._stream(path, each.corpus.old_spelling)
+                spelt, label = (
+                    self.respelling if each.corpus.old_spelling else {},
+                    self.vocabulary.label,
+                )
+                for shard in each.shards(held_out):
+                    yield shard.stream(
+                        label(spelt.get(f[:2], f.surface), f.reading) for f in shard.forms
+                    )
 
     @cached_property
     def held_out(self) -> Array:
@@ -91,25 +90,44 @@ class TrainingText:
         )
         return self.held_out_sentences() or list(islice(trained, 1000))
 
-    def count(
-        self, group: str | None, distances: Sequence[int], classes: Array | None = None
-    ) -> tuple[Array, Array]:
-        def plain() -> Iterator[Marked]:
+    def _spelt(self, group: str, alphabet: Array) -> Iterator[Array]:
+        """Each shard as a stream of characters."""
+        for each in self.annotations:
+            spelt = self.respelling if each.corpus.old_spelling else {}
+            for shard in each.shards() if each.group == group else ():
+                forms = Ragged.of_texts(
+                    [*(spelt.get(form[:2], form.surface) for form in shard.forms), "\n"]
+                )
+                codes = forms.take(shard.tokens % len(forms)).values
+                ends = np.flatnonzero(codes == ord("\n"))
+                yield character_stream(
+                    Ragged(np.delete(codes, ends), np.diff(ends, prepend=-1) - 1), alphabet
+                )
+
+    def _counts(
+        self, group: str, order: int, classes: Array | None, alphabet: Array | None
+    ) -> Counts:
+        def streams() -> Iterator[Marked]:
+            if alphabet is not None:
+                return ((stream, None) for stream in self._spelt(group, alphabet))
             return ((s if classes is None else classes[s], None) for s, _ in self.streams(group))
 
-        return count(self.workers, plain, distances)
+        size = self.size if classes is None else max(int(classes.max()), UNK) + 1
+        size = size if alphabet is None else UNK + 1 + len(alphabet)
+        return Counts.of_windows(*count(self.workers, streams, range(order)[::-1]), size)
 
     def group_models(
-        self, grammar: Grammar, classes: Array | None = None, prior: Array | None = None
+        self,
+        grammar: Grammar,
+        classes: Array | None = None,
+        alphabet: Array | None = None,
+        prior: Array | None = None,
     ) -> tuple[list[NGram], list[Array]]:
-        """A model for each group, and each group's unigram frequencies."""
-        size = self.size if classes is None else max(int(classes.max()), UNK) + 1
+        """Each group's model and unigram frequencies: of words, classes or characters."""
         share = 0.0 if prior is None else float(prior.sum())
         models, frequencies = [], []
         for group in self.weights:
-            counts = Counts.of_windows(
-                *self.count(group, range(grammar.order)[::-1], classes), size
-            )
+            counts = self._counts(group, grammar.order, classes, alphabet)
             frequencies.append(counts.levels[0] / counts.levels[0].sum())
             model = estimate(
                 counts,

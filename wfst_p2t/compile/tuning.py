@@ -60,7 +60,10 @@ def tune(
     examples = [(typed, text) for typed, text in examples if 0 < len(typed) <= WINDOW]
     if len(examples) < LEAST_SENTENCES:
         return
-    search, grammars = search_for(bundle, Options(rescore=False)), grammars_for(bundle, Options())
+    search, grammars = (
+        search_for(bundle, Options(rescore=False, syntax=False)),
+        grammars_for(bundle, Options()),
+    )
     specs = [spec for spec in settings.rescorers if spec.default]
     rescorers = [rescorer(bundle, spec) for spec in specs]
     start = np.array([0.0] * (1 + len(TUNED_SOURCES)) + [w for spec in specs for w in spec.weights])

@@ -75,32 +75,34 @@ def _decoder(encoding: str) -> codecs.IncrementalDecoder:
         raise InputError(f"unknown encoding {encoding!r}: try utf-8, cp932 or gb18030") from None
 
 
-def _texts(path: StrPath, encoding: str | None) -> Iterator[str]:
+def _texts(data: Iterable[bytes], name: str, encoding: str | None) -> Iterator[str]:
     decoder = _decoder(encoding) if encoding else None
     held = b""
     try:
-        for block in blocks(path):
+        for block in data:
             held += block
             if decoder is None:
                 if len(held) < BLOCK and not re.search(b"[\r\n]", held):
                     continue  # too little to judge by, and no line is being held up
-                found = detect(held, name_of(path))
+                found = detect(held, name)
                 decoder = _decoder(found) if found else None
             yield decoder.decode(held) if decoder else held.decode()
             held = b""
-        decoder = decoder or _decoder(
-            detect(held + b"\n" * (b"\0" not in held), name_of(path)) or "utf-8"
-        )
+        decoder = decoder or _decoder(detect(held + b"\n" * (b"\0" not in held), name) or "utf-8")
         yield decoder.decode(held, final=True)
     except UnicodeError as error:
-        raise InputError(f"{name_of(path)}: {error}; name its encoding with --encoding") from None
+        raise InputError(f"{name}: {error}; name its encoding with --encoding") from None
 
 
 def raw_lines(path: StrPath, encoding: str | None = None) -> Iterator[str]:
     """Every line as it stands. Check each with `undecodable`."""
+    return _split(_texts(blocks(path), name_of(path), encoding))
+
+
+def _split(texts: Iterable[str]) -> Iterator[str]:
     pending: list[str] = []
     after_return = False
-    for text in filter(None, _texts(path, encoding)):
+    for text in filter(None, texts):
         *ended, rest = LINE_END.split(text.removeprefix("\n") if after_return else text)
         after_return = text.endswith("\r")
         for part in ended:
@@ -128,11 +130,20 @@ def lines(
     path: StrPath, encoding: str | None = None, blank: bool = False
 ) -> Iterator[tuple[int, str]]:
     """Numbered lines, without the blank ones unless `blank` is set."""
-    for number, line in enumerate(raw_lines(path, encoding), 1):
+    checked = enumerate(_checked(raw_lines(path, encoding), name_of(path)), 1)
+    return ((number, line) for number, line in checked if blank or line.strip())
+
+
+def lines_of(data: bytes, name: str, encoding: str | None = None) -> list[str]:
+    """Every line of bytes that were already read."""
+    return list(_checked(_split(_texts([data], name, encoding)), name))
+
+
+def _checked(raw: Iterable[str], name: str) -> Iterator[str]:
+    for number, line in enumerate(raw, 1):
         if problem := undecodable(line):
-            raise bad_line(name_of(path), number, problem)
-        if blank or line.strip():
-            yield number, composed(line)
+            raise bad_line(name, number, problem)
+        yield composed(line)
 
 
 def fields(line: str) -> list[str]:

@@ -6,12 +6,15 @@ from functools import cached_property
 
 import pywrapfst
 
-from wfst_p2t.arrays import Array, text_of
+from wfst_p2t.arrays import Array, Ragged, text_of
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.spans import SILENT, Describer, position
 from wfst_p2t.decode.typed import Input, between
 from wfst_p2t.fst.arcs import Fst
 from wfst_p2t.fst.paths import best_paths
+from wfst_p2t.rules.script import fold
+
+LITERAL = -2  # the origin of a span whose text the caller gave
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +68,7 @@ class Piece:
 
     def __init__(self, source: Input, offset: int, writer: Writer) -> None:
         self.source, self.offset, self.writer = source, offset, writer
+        self.literals: list[str] = []  # texts that the caller fixed
         self._tokens: dict[tuple[int, int, int, int], Token] = {}
 
     @cached_property
@@ -73,7 +77,11 @@ class Piece:
 
     def _token(self, origin: int, entry: int, start: int, end: int) -> Token:
         bundle = self.writer.bundle
-        surface, labels, source = self.writer.sources[origin].describe(entry)
+        surface, labels, source = (
+            (self.literals[entry], None, "fixed")
+            if origin == LITERAL
+            else self.writer.sources[origin].describe(entry)
+        )
         if source == "passthrough" or not surface:
             surface = reading = self.source.copy(start, end)
         else:
@@ -104,6 +112,15 @@ class Piece:
             letters[start:end] if listed else self.tokens(spans[at : at + 1])[0].surface
             for at, (listed, start, end) in enumerate(zip(plain, starts, ends, strict=True))
         ]
+
+    def texts(self, spans: Array) -> Ragged:
+        """What each span writes, folded as training text is; nothing for a silent one."""
+        surfaces = iter(self.surfaces(spans))
+        spaced = self.writer.bundle.settings.language.word_separator
+        written = (
+            "" if origin == SILENT else next(surfaces) for origin in spans["origin"].tolist()
+        )
+        return Ragged.of_texts([text if spaced else fold(text) for text in written])
 
     def tokens(self, spans: Array) -> list[Token]:
         tokens = []

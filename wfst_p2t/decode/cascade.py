@@ -9,12 +9,14 @@ import numpy as np
 import pywrapfst
 
 from wfst_p2t.arrays import Array
-from wfst_p2t.decode.lattice import Lattice
+from wfst_p2t.decode.lattice import Lattice, Spell
 from wfst_p2t.decode.spans import WordSource, best_few, in_order, join, lattice_fst, silent
+from wfst_p2t.decode.syntax import Syntax
 from wfst_p2t.decode.words import CompiledWords
 from wfst_p2t.fst.arcs import Fst, tables
 from wfst_p2t.fst.paths import best_paths
 from wfst_p2t.lm.ngram import BOS, EOS, NOTHING, NGram
+from wfst_p2t.progress import log
 
 MOST_ARCS = 40_000  # in a lattice that rescorers see; past it, the beam narrows
 MOST_SPANS = 1500
@@ -46,6 +48,7 @@ class Words(NamedTuple):
     spans: Array
     last: int
     history: Array
+    spell: Spell
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,7 @@ class Cascade:
     extras: Sequence[WordSource] = ()  # a span's origin is its source's place here + 1
     word_cost: float = 0.0
     open_end_cost: float | None = None
+    syntax: Syntax | None = None
 
     def spans(self, phonemes: Fst, length: int, beams: Beams) -> Array:
         """The likely words of every source, sorted by start and then by label."""
@@ -73,7 +77,7 @@ class Cascade:
             )
         if len(spans) > beams.homophones * length:
             spans = spans.take(
-                best_few(spans["start"], spans["end"], self._unigram_costs(spans), beams.homophones)
+                best_few(spans["start"], spans["end"], self.unigram_costs(spans), beams.homophones)
             )
         spans = in_order(spans)
         if (mixed or self.compiled.partial) and beams.words < np.inf:
@@ -82,15 +86,15 @@ class Cascade:
         return np.asarray(spans)
 
     def _unigram_fst(self, spans: Array, length: int) -> Fst:
-        return lattice_fst(spans, self._unigram_costs(spans), 2 * length, spans["word"][:0])
+        return lattice_fst(spans, self.unigram_costs(spans), 2 * length, spans["word"][:0])
 
     def _cheapest(self, spans: Array, length: int) -> Array:
         spans = in_order(spans)
         path = spans.take(best_paths(self._unigram_fst(spans, length))[0].ilabels - 1)
-        path["cost"] = self._unigram_costs(path)
+        path["cost"] = self.unigram_costs(path)
         return np.asarray(path)
 
-    def _unigram_costs(self, spans: Array) -> Array:
+    def unigram_costs(self, spans: Array) -> Array:
         return np.asarray(spans["cost"] + self.compiled.lookahead[spans["word"]])
 
     def ended(self, words: Words) -> Words:
@@ -101,7 +105,7 @@ class Cascade:
             words.last + 1,
             self.open_end_cost or 0,
         )
-        return Words(join(words.spans, ends), words.last + 1, words.history)
+        return words._replace(spans=join(words.spans, ends), last=words.last + 1)
 
     def with_grammar(self, words: Words) -> Fst:
         """The word lattice composed with G, whose back-off arcs make its costs a little low."""
@@ -109,7 +113,18 @@ class Cascade:
             len(words.history) + 1 - min(self.grammar.order, len(words.history)) :
         ]
         lattice = lattice_fst(words.spans, words.spans["cost"], words.last, context[context > BOS])
+        if self.syntax:
+            lattice = self._admitted(self.syntax, words, lattice)
         return pywrapfst.compose(lattice, self.grammar_fst, connect=False)
+
+    def _admitted(self, syntax: Syntax, words: Words, lattice: Fst) -> Fst:
+        free = words.spans.copy()
+        free["cost"] = 0
+        admitted = syntax.admitted_spans(free, words.spell(free), words.last)
+        if admitted is None:
+            log.warning("the phrase acceptor admits no path here, so the search went without it")
+            return lattice
+        return pywrapfst.compose(admitted.arcsort("olabel"), lattice)
 
     def narrowed(self, words: Words, beam: float) -> Words:
         """Only the words on paths that G puts within `beam` of the best."""
@@ -120,14 +135,16 @@ class Cascade:
             if (len(spans) <= SMALL and width <= 4) or (
                 len(spans) <= MOST_SPANS and _chains(spans, width) <= MOST_ARCS
             ):
-                return Words(spans, words.last, words.history)
+                return words._replace(spans=spans)
             beam = min(beam, 20) * 0.75
         best = np.concatenate([path.ilabels for path in best_paths(scored)])
-        return Words(words.spans.take(best - 1), words.last, words.history)
+        return words._replace(spans=words.spans.take(best - 1))
 
     def scored(self, words: Words) -> Lattice:
         """The lattice with G's exact costs."""
-        lattice = Lattice.of(words.spans, words.history, words.last).remembering(self.grammar.order)
+        lattice = Lattice.of(words.spans, words.history, words.last, words.spell).remembering(
+            self.grammar.order
+        )
         labels = lattice.labels("word")
         return lattice.with_ngram(
             np.where(labels[:, -1] == NOTHING, 0, self.grammar.score(labels)[:, -1])

@@ -1,14 +1,17 @@
 """The scored lattice that rescorers take and return."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pywrapfst
 
-from wfst_p2t.arrays import Array, matches
+from wfst_p2t.arrays import Array, Ragged, matches
 from wfst_p2t.decode.spans import HISTORY, join
-from wfst_p2t.fst.arcs import TOP_SORTED, Arcs, Fst, only_final
+from wfst_p2t.fst.arcs import TOP_SORTED, Arcs, Fst, only_final, tables
 from wfst_p2t.fst.paths import best_paths
+
+Spell = Callable[[Array], Ragged]  # spans in, their characters out
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,9 +29,10 @@ class Lattice:
     cost: Array
     ngram: Array  # the part of `cost` that G gave
     final: int
+    spell: Spell
 
     @classmethod
-    def of(cls, spans: Array, history: Array, final: int) -> "Lattice":
+    def of(cls, spans: Array, history: Array, final: int, spell: Spell) -> "Lattice":
         """From spans sorted by start."""
         trail = np.arange(HISTORY, HISTORY + len(spans))[:, None]
         cost = spans["cost"].astype(np.float64)
@@ -40,6 +44,7 @@ class Lattice:
             cost,
             np.zeros(len(spans)),
             final,
+            spell,
         )
 
     def remembering(self, width: int) -> "Lattice":
@@ -54,7 +59,14 @@ class Lattice:
             final = len(lattice.src) + 1
             dst = np.where(lattice.dst[arc] == lattice.final, final, arc + 1)
             lattice = Lattice(
-                self.spans, state, dst, trail, lattice.cost[arc], lattice.ngram[arc], final
+                self.spans,
+                state,
+                dst,
+                trail,
+                lattice.cost[arc],
+                lattice.ngram[arc],
+                final,
+                self.spell,
             )
         return lattice
 
@@ -62,9 +74,23 @@ class Lattice:
         """Each arc's last few words."""
         return np.asarray(self.spans[column][self.trail])
 
+    def span_texts(self) -> Ragged:
+        return self.spell(self.spans)
+
+    def texts(self) -> Ragged:
+        """The characters that each arc writes."""
+        return self.span_texts().take(self.trail[:, -1])
+
     def plus(self, costs: Array) -> "Lattice":
         return Lattice(
-            self.spans, self.src, self.dst, self.trail, self.cost + costs, self.ngram, self.final
+            self.spans,
+            self.src,
+            self.dst,
+            self.trail,
+            self.cost + costs,
+            self.ngram,
+            self.final,
+            self.spell,
         )
 
     def with_ngram(self, costs: Array) -> "Lattice":
@@ -78,7 +104,28 @@ class Lattice:
 
     def best(self, n: int = 1) -> list[Array]:
         """The arcs of each of the n cheapest paths."""
+        if len(self.src) == self.final and (self.dst - self.src == 1).all():
+            return [np.arange(self.final)]
         return [path.ilabels - 1 for path in best_paths(self.fst(), n)]
+
+    def pruned(self, beam: float) -> "Lattice":
+        """The arcs of the paths within `beam` of the best, and only the spans that they use."""
+        arcs = np.sort(tables(pywrapfst.prune(self.fst(), weight=beam))[2]["ilabel"]) - 1
+        src, dst, trail = self.src[arcs], self.dst[arcs], self.trail[arcs]
+        used, entered = np.arange(len(self.spans)) < HISTORY, np.zeros(self.final + 1, bool)
+        used[trail], entered[dst] = True, True
+        state, spans = entered.cumsum(), self.spans[used]
+        trail = (used.cumsum() - 1)[trail]
+        return Lattice(
+            spans,
+            state[src],
+            state[dst],
+            trail,
+            self.cost[arcs],
+            self.ngram[arcs],
+            int(state[-1]),
+            self.spell,
+        )
 
     def along(self, arcs: Array) -> Array:
         return np.asarray(self.spans.take(self.trail[arcs, -1]))
@@ -100,4 +147,5 @@ class Lattice:
             cost[order],
             self.ngram[arcs],
             len(arcs),
+            self.spell,
         )

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import pywrapfst
 
 from wfst_p2t.bundle.folder import Bundle
+from wfst_p2t.corpus.text import StrPath
 from wfst_p2t.decode.candidates import Writer
 from wfst_p2t.decode.cascade import Beams, Cascade, Rescorer
 from wfst_p2t.decode.rescorers import rescorer
 from wfst_p2t.decode.search import Search
 from wfst_p2t.decode.spans import WordSource
 from wfst_p2t.decode.substrings import SubstringContext, Substrings
+from wfst_p2t.decode.syntax import Syntax
 from wfst_p2t.decode.typed import LETTER_COST, Grammar
 from wfst_p2t.decode.words import ESSENTIAL, CompiledWords
 from wfst_p2t.errors import InputError
@@ -27,6 +29,9 @@ class Options:
     without: Collection[str] = ()
     fuzzy: bool | Collection[str] = False
     initials: bool = False
+    tolerant: bool | float = False
+    confusions: StrPath | None = None
+    syntax: bool = True
 
 
 def chosen(given: bool | Collection[str], known: Collection[str], what: str) -> list[str]:
@@ -72,6 +77,7 @@ def search_for(bundle: Bundle, options: Options) -> Search:
     if "raw.text.npy" in bundle.files and "substring" not in without:
         extras.append(substrings := Substrings(bundle))
         rescorers.append(SubstringContext(bundle, substrings, len(extras)))
+    syntax = Syntax(bundle) if options.syntax and "syntax.allowed.fst" in bundle.files else None
     named = chosen(options.rescore, [spec.name for spec in settings.rescorers], "rescorer")
     specs = [
         s
@@ -82,6 +88,8 @@ def search_for(bundle: Bundle, options: Options) -> Search:
     rescorers += sorted(
         (rescorer(bundle, spec) for spec in specs), key=lambda each: each.width == 1
     )
+    if syntax:  # before any rescorer that keeps only the best paths, which might all be barred
+        rescorers.insert(sum(each.width > 1 for each in rescorers), syntax)
     compiled = CompiledWords(bundle, settings.source_costs, without)
     cascade = Cascade(
         compiled,
@@ -91,6 +99,7 @@ def search_for(bundle: Bundle, options: Options) -> Search:
         extras,
         settings.word_cost,
         settings.open_end_cost,
+        syntax,
     )
     beams = Beams(settings.word_beam, settings.lattice_beam if rescorers else 0)
     if options.beam is not None:

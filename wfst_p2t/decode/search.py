@@ -11,6 +11,7 @@ import numpy as np
 from wfst_p2t.arrays import Array
 from wfst_p2t.decode.candidates import Candidate, Piece, Token, Writer
 from wfst_p2t.decode.cascade import Beams, Cascade, Words
+from wfst_p2t.decode.lattice import Lattice
 from wfst_p2t.decode.spans import after, position
 from wfst_p2t.decode.typed import Input
 from wfst_p2t.fst.paths import best_paths
@@ -48,7 +49,7 @@ class Search:
     def within(self, spans: Array, setting: Setting) -> Words:
         if setting.length < len(setting.piece.source):
             spans = spans[spans["end"] <= 2 * setting.length]
-        words = Words(spans, 2 * setting.length, setting.history)
+        words = Words(spans, 2 * setting.length, setting.history, setting.piece.texts)
         return self.cascade.ended(words) if setting.closed else words
 
     def spans(self, piece: Piece, beams: Beams) -> Array:
@@ -56,7 +57,9 @@ class Search:
 
     def _cut(self, piece: Piece, spans: Array, history: Array) -> int:
         """The end of a word on the best path, short of the window's end."""
-        scored = self.cascade.with_grammar(Words(spans, 2 * len(piece.source), history))
+        scored = self.cascade.with_grammar(
+            Words(spans, 2 * len(piece.source), history, piece.texts)
+        )
         ends = spans["end"][best_paths(scored)[0].ilabels - 1]
         ends = ends[ends % 2 == 0]
         early = ends[ends <= 2 * (WINDOW - MARGIN)]
@@ -71,11 +74,19 @@ class Search:
         (arcs,) = lattice.best()
         return Derivation(setting, lattice.along(arcs), float(lattice.cost[arcs].sum()))
 
+    def alone(self, setting: Setting, spans: Array) -> Lattice:
+        """One path with G's exact costs."""
+        return self.cascade.scored(
+            Words(spans, int(spans["end"][-1]), setting.history, setting.piece.texts)
+        )
+
+    def exact(self, setting: Setting, spans: Array) -> Derivation:
+        return Derivation(
+            setting, spans, float(self.cascade.rescored(self.alone(setting, spans)).cost.sum())
+        )
+
     def priced(self, found: Derivation) -> Derivation:
-        if not math.isnan(found.cost):
-            return found
-        path = Words(found.spans, int(found.spans["end"][-1]), found.setting.history)
-        return found._replace(cost=float(self.cascade.scored(path).cost.sum()))
+        return self.exact(found.setting, found.spans) if math.isnan(found.cost) else found
 
     def text(self, source: Input, history: Array) -> str:
         """The best text, without the work that only its tokens and cost need."""

@@ -1,7 +1,7 @@
 """T: from text as typed to a phoneme lattice."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import ClassVar, Protocol
@@ -9,8 +9,9 @@ from typing import ClassVar, Protocol
 import numpy as np
 import pywrapfst
 
-from wfst_p2t.arrays import Array, code_points
-from wfst_p2t.fst.arcs import ARC, Arcs, Fst, only_final, tables
+from wfst_p2t.arrays import Array, code_points, stacked
+from wfst_p2t.fst.arcs import ARC, Arcs, Fst, chain, only_final, tables
+from wfst_p2t.fst.paths import best_paths
 from wfst_p2t.lm.lexicon import MARK
 from wfst_p2t.rules.script import DIGITS, LATIN, LETTERS, NUMBER, OTHER, RUN_LABELS
 
@@ -18,7 +19,9 @@ Edge = tuple[int, int, int, float]  # start, end, label, cost
 UNREAD = max(RUN_LABELS.values()) + 1  # a label that no grammar reads
 LETTER_COST = 5.0  # of leaving a Latin letter as it is, where the grammar could read it
 LONGEST_EMBEDDED_NAME = 20
+TYPING_BEAM = 12.0  # keeps any one wrong tone, and drops copies of what can be read
 SHORT = 240
+STRAY = 20.0  # a reading that costs this much copies a character that the grammar could not place
 KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 NARROW_LOWER = {
     code: ord(chr(code - 0xFEE0 if code > 0xFF00 else code).lower()[0])
@@ -34,7 +37,9 @@ NARROW_LOWER = {
 class Input(Protocol):
     """What the cascade decodes. Positions run from 0 to `len()`."""
 
-    divisible: ClassVar[bool]  # whether `piece` may cut it anywhere
+    @property
+    def divisible(self) -> bool:
+        """Whether `piece` may cut it anywhere."""
 
     def __len__(self) -> int: ...
 
@@ -47,13 +52,20 @@ class Input(Protocol):
     def piece(self, start: int, end: int) -> "Input": ...
 
 
-def marked(src: Array, dst: Array, label: Array, cost: Array, length: int) -> Fst:
+def marked(src: Array, dst: Array, label: Array, cost: Array, length: int, states: int = 0) -> Fst:
     """These arcs between positions, and at each position a loop that may end a word."""
     at = np.arange(length + 1)
     order = np.concatenate((src, at)).argsort(kind="stable")
     pairs = ((src, at), (dst, at), (label * 0, at + 1), (label, at * 0 + MARK), (cost, at * 0.0))
     src, dst, ilabel, olabel, cost = (np.concatenate(pair)[order] for pair in pairs)
-    return Arcs(src, dst, ilabel, olabel, cost, only_final(length, length + 1)).to_fst()
+    return Arcs(
+        src, dst, ilabel, olabel, cost, only_final(length, max(states, length + 1))
+    ).to_fst()
+
+
+def marked_edges(edges: Sequence[Edge], length: int, states: int = 0) -> Fst:
+    src, dst, label, cost = map(np.array, zip(*edges, strict=True))
+    return marked(src, dst, label, cost, length, states)
 
 
 @cache
@@ -79,6 +91,7 @@ class Grammar:
         alphabet = "".join(
             chr(code) for code in set(tables(fst)[2]["ilabel"].tolist()) if code > UNREAD
         )
+        self.alphabet = set(alphabet)
         self.letter_cost = letter_cost if "a" in alphabet else 0.0
         self.runs = re.compile(f"({NUMBER})|([{LATIN}]+)|[^{LATIN}0-9０-９{re.escape(alphabet)}]+")
 
@@ -88,15 +101,34 @@ class Grammar:
             if not run[2]:
                 yield start, end, RUN_LABELS[DIGITS if run[1] else OTHER], 0.0
                 continue
-            stretches = {(start, end)}
-            if self.letter_cost:  # a capital may begin a name inside unspaced romaji or pinyin
-                for first in (at for at in range(start, end) if text[at].isupper()):
-                    lasts = range(first + 1, min(first + LONGEST_EMBEDDED_NAME, end) + 1)
-                    stretches.update((first, last) for last in lasts)
+            if not self.letter_cost or run[2].islower():
+                yield start, end, RUN_LABELS[LETTERS], (end - start) * self.letter_cost
+                continue
+            stretches = {(start, end)}  # and a capital may begin a name inside unspaced letters
+            for first in (at for at in range(start, end) if text[at].isupper()):
+                lasts = range(first + 1, min(first + LONGEST_EMBEDDED_NAME, end) + 1)
+                stretches.update((first, last) for last in lasts)
             yield from (
                 (a, b, RUN_LABELS[LETTERS], (b - a) * self.letter_cost)
                 for a, b in sorted(stretches)
             )
+
+    def labels(self, text: str) -> list[int]:
+        """The input labels of a lattice's symbol."""
+        return [max(ord(char), UNREAD) for char in text.translate(NARROW_LOWER)]
+
+    def reads(self, symbol: str, alone: bool) -> bool:
+        """Whether a symbol is phonemes or punctuation: alone, or at least beside others."""
+        if not alone:
+            return self.alphabet.issuperset(symbol.translate(NARROW_LOWER))
+        labels = np.array(self.labels(symbol))
+        return any(path.cost < STRAY for path in best_paths(self.read(chain(labels * 0, labels))))
+
+    def read(self, layout: Fst, prune: bool = False) -> Fst:
+        lattice = pywrapfst.compose(layout, self.fst, compose_filter="trivial", connect=not prune)
+        if prune:
+            lattice.prune(weight=TYPING_BEAM)
+        return lattice.rmepsilon() if lattice.properties(pywrapfst.EPSILONS, True) else lattice
 
     def layout(self, text: str) -> Fst:
         """An arc for each character, and one for each run that may pass through."""
@@ -124,10 +156,7 @@ class TypedText:
         return len(self.text)
 
     def phonemes(self) -> Fst:
-        lattice = pywrapfst.compose(
-            self.grammar.layout(self.text), self.grammar.fst, compose_filter="trivial"
-        )
-        return lattice.rmepsilon() if lattice.properties(pywrapfst.EPSILONS, True) else lattice
+        return self.grammar.read(self.grammar.layout(self.text), prune=self.grammar.letter_cost > 0)
 
     def copy(self, start: int, end: int) -> str:
         return self.text[start:end]
@@ -136,9 +165,30 @@ class TypedText:
         return TypedText(self.text[start:end], self.grammar)
 
 
+def grammar_for(text: str, grammars: Mapping[str, Grammar]) -> Grammar:
+    return grammars["T.latin" if "T.latin" in grammars and not KANA.search(text) else "T"]
+
+
 def typed_text(text: str, grammars: Mapping[str, Grammar]) -> TypedText:
-    latin = "T.latin" in grammars and not KANA.search(text)
-    return TypedText(text, grammars["T.latin" if latin else "T"])
+    return TypedText(text, grammar_for(text, grammars))
+
+
+def restricted(phonemes: Fst, start: int, end: int) -> Fst:
+    """The part of a phoneme lattice between two positions, with its word ends."""
+    arcs = Arcs.of(phonemes)
+    begin, final = len(arcs.final), np.full(len(arcs.final) + 1, np.inf)
+    final[arcs.dst[arcs.ilabel == end + 1]] = 0
+    entries = arcs.dst[arcs.ilabel == start + 1]
+    inner, free = (
+        arcs.select((arcs.ilabel == 0) | (arcs.ilabel > start) & (arcs.ilabel <= end + 1)),
+        entries * 0,
+    )
+    src, dst, ilabel, olabel, cost = stacked(
+        inner.columns(), (free + begin, entries, free, free, free)
+    )
+    return pywrapfst.convert(
+        Arcs(src, dst, ilabel, olabel, cost, final, begin).to_fst(), "vector"
+    ).rmepsilon()
 
 
 def between(phonemes: Fst, start: int, end: int) -> Fst:

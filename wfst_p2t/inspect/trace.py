@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from wfst_p2t.arrays import Array
-from wfst_p2t.decode.cascade import Words
 from wfst_p2t.decode.lattice import Lattice
 from wfst_p2t.decode.search import Derivation, Search
 from wfst_p2t.decode.spans import position
@@ -108,7 +107,7 @@ def _parts(search: Search, best: Derivation) -> Iterator[tuple[str, Part]]:
     words = search.within(search.spans(piece, search.beams), setting)
 
     def unscored(spans: Array) -> Part:
-        return _words(best, Lattice.of(spans, words.history, words.last))
+        return _words(best, Lattice.of(spans, words.history, words.last, words.spell))
 
     for origin, source in enumerate(cascade.extras, 1):
         # Alone, one source's words have gaps between them; free edges carry a path across.
@@ -127,7 +126,7 @@ def _parts(search: Search, best: Derivation) -> Iterator[tuple[str, Part]]:
         "best",
         _words(
             best,
-            search.cascade.rescored(cascade.scored(Words(best.spans, words.last, words.history))),
+            cascade.rescored(search.alone(setting, best.spans)),
         ),
     )
 

@@ -14,7 +14,7 @@ U_FOR_V_COST = 4.0
 ERHUA_COST = 1.5
 INITIAL_COST = 2.0
 FUZZY_COST = 2.0
-RUN_COST, SPACE_COST = 5.0, 8.0
+RUN_COST, SPACE_COST = 5.0, 13.0
 
 
 def tone_cost(syllable: str, typed: str, listed: str) -> float:
@@ -85,7 +85,8 @@ def mandarin_grammar(labels: Labels, initials: bool = False) -> Fst:
     syllable = ((units(_rows(True), labels) + gap.ques) | (unclosed + (gap | no_gap))).optimize()
     copied = passthrough(labels, RUN_COST, SPACE_COST)
     # The space before a syllable goes too, as the one after it does.
-    return closed((copied + word_end() + gap).ques + syllable | copied, labels)
+    before = (copied + word_end() | label_map([([0], [], SPACE_COST)])) + gap
+    return closed(before.ques + syllable | copied, labels)
 
 
 def fuzzy_pairs() -> list[str]:

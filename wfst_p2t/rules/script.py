@@ -23,6 +23,7 @@ RUN_LABELS = {DIGITS: 2, LETTERS: 3, OTHER: 4}
 _MARKS = re.escape("".join(PUNCTUATION))
 _FOREIGN = re.compile(f"({NUMBER})|([{LATIN}]+)|([{_MARKS}])|[^{NATIVE}{LATIN}0-9０-９{_MARKS}\n]+")
 _SENTENCE = re.compile("[^\n]{1,400}?(?:[。!?]{1,9}(?![」)。!?])|$)|[^\n]{1,400}", re.MULTILINE)
+_SPACED_WORD = re.compile(r"[^\W\d_]+(?:['-][^\W\d_]+)*|\d[\d.,]*")
 _HAS_NATIVE = re.compile(f"[{NATIVE}]")
 _TO_HIRAGANA = {code + 0x60: code for code in range(ord("ぁ"), ord("ゖ") + 1)}
 _TO_KATAKANA = {low: high for high, low in _TO_HIRAGANA.items()}
@@ -57,6 +58,11 @@ def sentences(text: str) -> Iterator[str]:
     return (
         each.strip() for each in _SENTENCE.findall(fold(widened(text))) if _HAS_NATIVE.search(each)
     )
+
+
+def spaced_words(text: str) -> list[str]:
+    """The words and numbers of a language that writes spaces, in lower case."""
+    return _SPACED_WORD.findall(text.lower().replace("’", "'"))
 
 
 def class_symbol(char: str) -> str:

@@ -3,6 +3,7 @@
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.manifest import Rescoring
 from wfst_p2t.decode.rescorers.base import LinearRescorer
+from wfst_p2t.decode.rescorers.characters import CharacterNGram
 from wfst_p2t.decode.rescorers.classes import Bunsetsu, ClassNGram
 from wfst_p2t.decode.rescorers.extended import ExtendedBigrams
 from wfst_p2t.decode.rescorers.merged import MergedBigram
@@ -10,6 +11,7 @@ from wfst_p2t.errors import BundleError
 
 KINDS: dict[str, type[LinearRescorer]] = {
     "bunsetsu": Bunsetsu,
+    "characters": CharacterNGram,
     "classes": ClassNGram,
     "extended": ExtendedBigrams,
     "merged": MergedBigram,

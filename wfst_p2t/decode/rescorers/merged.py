@@ -27,6 +27,7 @@ class MergedBigram(LinearRescorer):
         super().__init__(bundle, spec)
         self.share, self.reach = spec.options["lambda"], spec.options["distance"] + 1
         self.stack = spec.options["stack"] or math.inf  # hypotheses extended from any one state
+        self.beam = spec.options.get("beam")  # the most that this model is let overturn
         self.pairs = bundle.ngram(spec.name)
 
     def _change(self, ngram: Array, distant: Array) -> Array:
@@ -50,6 +51,8 @@ class MergedBigram(LinearRescorer):
         return np.asarray(total > 0)
 
     def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
+        if self.beam and wanted == 1:
+            lattice = lattice.pruned(self.beam)
         units, own = lattice.spans["unit"], lattice.trail[:, -1]
         earlier, later = self._reachable(lattice.spans).nonzero()
         table = np.zeros((len(units), len(units)))

@@ -62,3 +62,15 @@ def zh_path(tmp_path_factory):
 @pytest.fixture(scope="session")
 def zh(zh_path):
     return wfst_p2t.load(zh_path)
+
+
+@pytest.fixture(scope="session")
+def en_path(tmp_path_factory):
+    path = tmp_path_factory.mktemp("en") / "bundle"
+    wfst_p2t.compile_bundle(FIXTURES / "tiny-en.toml", path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def en(en_path):
+    return wfst_p2t.load(en_path)

@@ -7,6 +7,8 @@ from wfst_p2t.decode.segments import Segment
 from wfst_p2t.errors import BundleError, Error, InputError
 from wfst_p2t.inspect.trace import Trace
 from wfst_p2t.model import Model, load
+from wfst_p2t.speech.recogniser import transcribe
+from wfst_p2t.speech.repair import RepairedWord, repair
 
 __all__ = [
     "BundleError",
@@ -16,6 +18,7 @@ __all__ = [
     "Model",
     "NewWord",
     "PhonemeLattice",
+    "RepairedWord",
     "Segment",
     "Token",
     "Trace",
@@ -24,4 +27,6 @@ __all__ = [
     "generate",
     "load",
     "read_lattices",
+    "repair",
+    "transcribe",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import pywrapfst
@@ -13,6 +14,8 @@ from wfst_p2t.corpus.text import StrPath
 from wfst_p2t.decode.candidates import Candidate
 from wfst_p2t.decode.context import history_of
 from wfst_p2t.decode.options import Options, grammars_for, search_for
+from wfst_p2t.decode.p2g.speller import Method, Speller
+from wfst_p2t.decode.p2g.word import spell_word
 from wfst_p2t.decode.search import Derivation
 from wfst_p2t.decode.segments import Choices, Segment, segments
 from wfst_p2t.decode.tolerant import TolerantInput, confusions_for
@@ -111,6 +114,42 @@ class Model:
         return segments(
             self._search, self._input(text), history, _checked(n), boundaries, choices or {}
         )
+
+    @cached_property
+    def _speller(self) -> Speller:
+        known = self._search.writer.spellers.get("p2g")
+        return known if isinstance(known, Speller) else Speller(self._bundle)
+
+    def spell(
+        self, phones: Typed, *, spellcheck: bool = True, method: Method = "joint", k: int = 1
+    ) -> str:
+        """The likeliest spelling of one word, whether or not any lexicon has it.
+
+        Args:
+            spellcheck: whether to prefer listed words, and compounds of them.
+            method: the joint n-gram, a memory-based learner, or the n-gram and IB1-IG combined.
+            k: how many of the nearest distances vote in IB1-IG.
+        """
+        found = spell_word(
+            self._speller, self._heard(phones), 1, spellcheck, method, k, priced=False
+        )
+        return found[0].text if found else ""
+
+    def spellings(
+        self,
+        phones: Typed,
+        n: int = 5,
+        *,
+        spellcheck: bool = True,
+        method: Method = "joint",
+        k: int = 1,
+    ) -> list[Candidate]:
+        """Up to n distinct spellings of one word, best first. See `spell`."""
+        return spell_word(self._speller, self._heard(phones), _checked(n), spellcheck, method, k)
+
+    def unknown_phones(self, text: str) -> list[str]:
+        """What `convert` would pass through although it looks like a phone. Only for nl and en."""
+        return self._grammars["T"].unknown(text)
 
     def trace(self, text: Typed, context: str = "") -> Trace:
         """Each stage's lattice by name, as a `pynini.Fst` with symbol tables."""

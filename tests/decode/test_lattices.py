@@ -91,9 +91,9 @@ def test_each_format(run, tiny, tiny_path, tmp_path, kind):
 
 
 def test_several_lattices_and_one_bad_one(run, tiny_path):
-    text = "a\n0 1 あめです 0,0,\n1\n\nb\n0 0 あ 0,0,\n0\n\nc\n0 1 ほん 0,0,\n1\n"
+    text = "a\n0 1 あめ 0,0,\n1 2 です 0,0,\n2\n\nb\n0 0 あ 0,0,\n0\n\nc\n0 1 ほん 0,0,\n1\n"
     status, out, err = run("convert", "-m", tiny_path, "--lattice", "-", stdin=text)
-    assert (status, out) == (1, "雨です\n\n本\n") and "standard input:5 (b) has a cycle" in err
+    assert (status, out) == (1, "雨です\n\n本\n") and "standard input:6 (b) has a cycle" in err
 
 
 @pytest.mark.parametrize(

@@ -10,13 +10,16 @@ from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.fst.trie import share_start
 from wfst_p2t.lm.acceptor import acceptor
 from wfst_p2t.lm.characters import Characters
+from wfst_p2t.lm.joint import JointModel, word_list
 from wfst_p2t.lm.lexicon import Lexicon
+from wfst_p2t.lm.memory import EDGE, Memory, instances
 from wfst_p2t.lm.ngram import NGram, Trie
 from wfst_p2t.lm.surfaces import SurfaceIndex
 
 # By file name: `.npy` holds an array, `.fst` an automaton, `.syms` the symbol of each label.
 Part = Array | Arcs | list[str]
 Parts = dict[str, Part]
+DERIVED = ("L.fst", "characters.fst", "p2g.fst", "p2g.igtree.fst", "checker.words.fst")
 Tables = Callable[[str], Array | None]
 
 
@@ -83,13 +86,40 @@ def characters_from(tables: Tables) -> Characters:
     )
 
 
+def joint_from(tables: Tables) -> JointModel:
+    forward, backward = ngram_from(tables, "p2g.forward"), ngram_from(tables, "p2g.backward")
+    return JointModel(
+        needed(tables, "p2g.source.npy"), ragged_from(tables, "p2g.target"), forward, backward
+    )
+
+
+def memory_from(tables: Tables) -> Memory:
+    tokens = ragged_from(tables, "p2g.memory")
+    phonemes = Ragged(needed(tables, "p2g.phoneme.npy")[tokens.values], tokens.sizes)
+    return Memory(instances(phonemes), needed(tables, "p2g.grapheme.npy")[tokens.values])
+
+
+def _spelling_automata(tables: Tables, phoneme_count: int) -> Iterator[tuple[str, Part]]:
+    yield "p2g.fst", joint_from(tables).transducer()
+    yield "p2g.igtree.fst", memory_from(tables).tree(range(EDGE, phoneme_count))
+    words = [""]
+    for shared, ending in zip(
+        needed(tables, "checker.shared.npy").tolist(),
+        ragged_from(tables, "checker.endings").texts(),
+        strict=True,
+    ):
+        words.append(words[-1][:shared] + ending)
+    costs, links = needed(tables, "checker.cost.npy"), ragged_from(tables, "checker.links")
+    yield "checker.words.fst", word_list(Ragged.of_texts(words[1:]), costs, links)
+
+
 def tables_of(parts: Parts) -> Tables:
     return lambda name: found if isinstance(found := parts.get(name), np.ndarray) else None
 
 
 def is_derived(name: str, names: Container[str]) -> bool:
     ngram = name.endswith(".fst") and f"{name.removesuffix('.fst')}.cost1.npy" in names
-    return ngram or name in ("L.fst", "characters.fst") or name.startswith("spellings.")
+    return ngram or name in DERIVED or name.startswith("spellings.")
 
 
 def derived(parts: Parts) -> Iterator[tuple[str, Part]]:
@@ -98,6 +128,8 @@ def derived(parts: Parts) -> Iterator[tuple[str, Part]]:
     for name in parts:
         if (model := name.removesuffix(".cost1.npy")) != name:
             yield f"{model}.fst", acceptor(ngram_from(tables, model))
+    if "p2g.source.npy" in parts:
+        yield from _spelling_automata(tables, int(needed(tables, "entry.readings.npy").max()) + 1)
     if "characters.codes.npy" in parts:
         yield "characters.fst", characters_from(tables).transducer()
     lexicon = lexicon_from(tables)

@@ -14,11 +14,14 @@ from wfst_p2t.progress import log
 
 COMMANDS = {
     "convert": "turn readings into text",
+    "spell": "spell single words from their phones",
     "compile": "build a bundle from a recipe",
     "adapt": "learn a domain's words from raw text",
     "evaluate": "measure accuracy against expected answers",
     "generate": "make new phrases by cutting and joining known ones",
     "inspect": "look inside a bundle, or at how it converts a text",
+    "repair": "respell the doubtful words of a recogniser's transcript",
+    "transcribe": "recognise English speech and repair the result",
 }
 
 

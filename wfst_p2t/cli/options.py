@@ -52,13 +52,9 @@ def add_count(
     )
 
 
-def add_bundle(parser: argparse.ArgumentParser, default: str = "ja") -> None:
-    parser.add_argument(
-        "-m",
-        "--model",
-        default=default,
-        help=f"a shipped bundle's name, or a path (default: {default})",
-    )
+def add_bundle(parser: argparse.ArgumentParser, default: str | None = "ja") -> None:
+    purpose = "a shipped bundle's name, or a path" + (f" (default: {default})" if default else "")
+    parser.add_argument("-m", "--model", default=default, required=not default, help=purpose)
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:

@@ -73,7 +73,13 @@ def answer(
     try:
         if line.problem:
             raise InputError(line.problem)
-        return work(model, options, line), None
+        unknown = model.unknown_phones(line.content) if isinstance(line.content, str) else []
+        problem = (
+            f"{line.where}{unknown[0]!r} is not a phone that this bundle knows, so it was copied"
+            if unknown
+            else None
+        )
+        return work(model, options, line), problem
     except InputError as error:
         return answer_lines(
             line.name, [], options.n, options.format, error=str(error)

@@ -18,6 +18,7 @@ from wfst_p2t.compile.dictionaries import frequencies, listings
 from wfst_p2t.compile.lexicon import LexiconBuilder
 from wfst_p2t.compile.recipe import Recipe, read_recipe
 from wfst_p2t.compile.rescorers import RescorerTraining
+from wfst_p2t.compile.spelling import spelling_parts, unlisted_readings
 from wfst_p2t.compile.syntax import phrases_of, syntax_parts
 from wfst_p2t.compile.training import TrainingText
 from wfst_p2t.compile.tuning import tune
@@ -44,6 +45,8 @@ def _lexicon(
     builder = LexiconBuilder(language, text.vocabulary)
     if language.typing == "kana":
         builder.add_katakana()
+    if language.typing == "phones":
+        builder.add_p2g()
     grammars = typing_grammars(language, builder.labels)
     parts = builder.parts() | {f"{name}.fst": Arcs.of(fst) for name, fst in grammars.items()}
     if not language.word_separator:
@@ -85,6 +88,8 @@ def _training_text(
     ]
     priors = [frequencies(prior, root, recipe) for prior in recipe.prior]
     annotations = annotate_corpora(recipe, root, workers, listed, priors)
+    if language.typing == "phones":
+        listed += unlisted_readings(recipe, annotations, listed, priors)
     annotations = [replace(each, fragments=recipe.words.fragments) for each in annotations]
     text = TrainingText(
         annotations, *gather(recipe, annotations, listed, priors, imported), workers
@@ -127,7 +132,10 @@ def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts
     parts = ngram_parts("G", grammar) | _lexicon(recipe, root, language, text, frequency)
     parts |= {"words.syms": text.vocabulary.symbols, "lookahead.npy": lookahead(grammar, frequency)}
     parts |= _rescorers(recipe, RescorerTraining(text, grammar, frequency), settings)
-    if not language.word_separator:
+    if language.typing == "phones":
+        parts |= spelling_parts(recipe, root, text.vocabulary)
+        settings.estimates["unlisted_cost"] = recipe.p2g.unlisted_cost
+    else:
         settings.estimates["boundary_accuracy"] = segmenter_accuracy(parts, text.sample_sentences())
     if search.tune and (examples := text.examples(language)):
         with opened(manifest, parts) as bundle:

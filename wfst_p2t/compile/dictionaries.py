@@ -61,6 +61,7 @@ def listings(
         phonemes = _toned(listing.surface, phonemes) if language.typing == "mandarin" else phonemes
         if phonemes and valid.issuperset(phonemes):
             surface = respelt(listing.surface, source.convert, recipe.words.replace)
+            surface = surface.lower() if language.word_separator else surface
             reading = language.phoneme_separator.join(phonemes)
             yield Listing(surface, reading, listing.weight * source.weight, *listing[3:])
         elif source.format == "table":

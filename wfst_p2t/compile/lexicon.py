@@ -14,7 +14,7 @@ from wfst_p2t.rules.script import CLASSES, class_symbol, katakana
 from wfst_p2t.rules.units import label_map
 from wfst_p2t.train.vocabulary import ALL_KATAKANA, KATAKANA_WORD, Vocabulary
 
-UNSEEN_KATAKANA_COST = 1.0  # -ln of the share of rare katakana words that no list has
+UNSEEN_WORD_COST = 1.0  # -ln of the share of rare words that no list has
 NEVER_FIRST = "ぁぃぅぇぉっゃゅょゎー"
 FALLBACK_COST = 15.0
 
@@ -55,9 +55,7 @@ class LexiconBuilder:
 
     def add_katakana(self) -> None:
         word = self.vocabulary.symbols.index(KATAKANA_WORD)
-        entry = self.add_open_entry(
-            Entry("spell.katakana", (), word, UNSEEN_KATAKANA_COST, "katakana")
-        )
+        entry = self.add_open_entry(Entry("spell.katakana", (), word, UNSEEN_WORD_COST, "katakana"))
         readings = [each.reading for each in self.listed if ALL_KATAKANA.fullmatch(each.surface)]
         self.automata["L.katakana.fst"] = unknown_words(
             readings, self.phonemes, entry, [self.labels[kana] for kana in NEVER_FIRST]
@@ -66,6 +64,12 @@ class LexiconBuilder:
             ([label], [ord(katakana(self.symbols[label]))], 0) for label in self.phonemes
         )
         self.automata["spell.katakana.fst"] = Arcs.of(letters.closure().optimize())
+
+    def add_p2g(self) -> None:
+        entry = self.add_open_entry(Entry("p2g", (), UNK, UNSEEN_WORD_COST, "p2g"))
+        self.automata["L.p2g.fst"] = unknown_words(
+            [each.reading for each in self.listed], self.phonemes, entry
+        )
 
     def _defaults(self) -> Iterator[Entry]:
         for char in CLASSES:

@@ -20,8 +20,9 @@ Count = Annotated[int, Meta(ge=1)]
 Order = Annotated[int, Meta(ge=1, le=16)]
 CorpusFormat = Literal["text", "knp", "conllu", "tagged", "gold"]
 RESERVED_NAMES = (
-    "acceptor", "best", "characters", "entry", "input", "lookahead", "p2g", "phonemes", "phrases",
-    "raw", "scored", "spell", "spellings", "substrings", "syntax", "user", "words",
+    "acceptor", "best", "characters", "checker", "entry", "input", "lookahead", "p2g",
+    "phonemes", "phrases", "raw", "scored", "spell", "spellings", "substrings", "syntax",
+    "user", "words",
 )  # fmt: skip
 FROM_PACKAGES = ("sudachi", "wordfreq", "jieba", "pypinyin")  # formats that need no path
 
@@ -155,6 +156,16 @@ class Syntax(Table):
     paths: Annotated[int, Meta(ge=1, le=10_000)] = 10
 
 
+class P2G(Table):
+    order: Order = 8
+    max_ngrams: Count | None = None
+    guess_readings: Annotated[int, Meta(ge=0)] = 50_000
+    unlisted_cost: Annotated[float, Meta(ge=0, le=1000)] = 8.0
+    links: list[str] = []
+    pairs: list[Source] = []
+    word_list: list[Source] = []
+
+
 class Adaptation(Source, kw_only=True):
     segmentation: Literal["stochastic", "automatic"] = "stochastic"
     readings: Literal["weighted", "uniform", "none"] = "weighted"
@@ -177,11 +188,19 @@ class Recipe(Table):
     syntax: Syntax | None = None
     adapt: Adaptation | None = None
     words: Words = field(default_factory=Words)
+    p2g: P2G = field(default_factory=P2G)
     ngram: Grammar = field(default_factory=Grammar)
     search: Search = field(default_factory=Search)
 
     def sources(self) -> list[Source]:
-        return [*self.corpus, *self.lexicon, *self.prior, *self.characters]
+        return [
+            *self.corpus,
+            *self.lexicon,
+            *self.prior,
+            *self.characters,
+            *self.p2g.pairs,
+            *self.p2g.word_list,
+        ]
 
 
 def _names(kind: Any) -> set[str]:
@@ -257,6 +276,8 @@ def _problem(recipe: Recipe, root: Path) -> str | None:
     for name in (*(source.path for source in sources), recipe.ngram.arpa):
         if name and not (root / name).exists():
             return f"{root / name} does not exist; paths start from --data or the recipe's folder"
+    if languages()[recipe.language].typing == "phones" and not recipe.lexicon:
+        return "this language needs pronunciations: add a [[lexicon]]"
     unread = any(corpus.format in ("text", "gold") for corpus in recipe.corpus)
     read = recipe.lexicon or any(corpus.format not in ("text", "gold") for corpus in recipe.corpus)
     if unread and not read and recipe.words.analyser == "none":

@@ -25,7 +25,7 @@ def first_weights(annotations: Sequence[Annotation], sizes: dict[str, int]) -> d
     return {group: weight / sum(weights.values()) for group, weight in weights.items()}
 
 
-def _form_counts(annotation: Annotation) -> Counter[Form]:
+def form_counts(annotation: Annotation) -> Counter[Form]:
     counts: Counter[Form] = Counter()
     for shard in track(annotation.shards(), f"words of {annotation.corpus.path}, shards"):
         counts.update(dict(zip(shard.forms, shard.counts().tolist(), strict=True)))
@@ -40,7 +40,7 @@ def gather(
     imported: tuple[NGram, list[str]] | None,
 ) -> tuple[Vocabulary, dict[str, float], Respelling]:
     """The closed vocabulary, each group's weight, and how to modernise old spellings."""
-    counted = [(each, _form_counts(each)) for each in annotations]
+    counted = [(each, form_counts(each)) for each in annotations]
     old = [counts for each, counts in counted if each.corpus.old_spelling]
     modern = [counts for each, counts in counted if not each.corpus.old_spelling]
     respelling = (

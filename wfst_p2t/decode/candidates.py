@@ -82,19 +82,16 @@ class Piece:
             if origin == LITERAL
             else self.writer.sources[origin].describe(entry)
         )
+        language = bundle.settings.language
+        if labels is None:
+            labels = best_paths(between(self.phonemes, start, end))[0].ilabels.tolist()
+        elif not labels:  # an open class: `surface` names its speller
+            speller = self.writer.spellers.get(surface) or transducer_speller(bundle.fst(surface))
+            surface, labels = speller(between(self.phonemes, start, end))
+        reading = language.phoneme_separator.join([bundle.phonemes[label] for label in labels])
         if source == "passthrough" or not surface:
-            surface = reading = self.source.copy(start, end)
-        else:
-            if labels is None:
-                labels = best_paths(between(self.phonemes, start, end))[0].ilabels.tolist()
-            elif not labels:  # an open class: `surface` names its speller
-                speller = self.writer.spellers.get(surface) or transducer_speller(
-                    bundle.fst(surface)
-                )
-                surface, labels = speller(between(self.phonemes, start, end))
-            reading = bundle.settings.language.phoneme_separator.join(
-                [bundle.phonemes[label] for label in labels]
-            )
+            typed = self.source.copy(start, end) or reading
+            surface = reading = (typed.strip() if language.word_separator else "") or typed
         return Token(surface, reading, self.offset + start, self.offset + end, source)
 
     def surfaces(self, spans: Array) -> list[str]:

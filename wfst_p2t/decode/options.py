@@ -9,6 +9,8 @@ from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.corpus.text import StrPath
 from wfst_p2t.decode.candidates import Writer
 from wfst_p2t.decode.cascade import Beams, Cascade, Rescorer
+from wfst_p2t.decode.p2g.speller import Speller
+from wfst_p2t.decode.phones import PhoneGrammar
 from wfst_p2t.decode.rescorers import rescorer
 from wfst_p2t.decode.search import Search
 from wfst_p2t.decode.spans import WordSource
@@ -51,6 +53,8 @@ def grammars_for(bundle: Bundle, options: Options) -> dict[str, Grammar]:
     if bundle.settings.language.typing != "mandarin":
         if options.fuzzy or options.initials:
             raise InputError("fuzzy pairs and initials are for Chinese bundles")
+        if "T.syms" in bundle.files:
+            return {"T": PhoneGrammar(bundle.fst("T"), bundle.symbols("T"))}
         return {
             name: Grammar(bundle.fst(name))
             for name in ("T", "T.latin")
@@ -104,4 +108,12 @@ def search_for(bundle: Bundle, options: Options) -> Search:
     beams = Beams(settings.word_beam, settings.lattice_beam if rescorers else 0)
     if options.beam is not None:
         beams = Beams(options.beam, options.beam, int(min(options.beam, 1e6) * 5) + 40, wide=True)
-    return Search(cascade, Writer(bundle, [compiled, *extras], {}), beams)
+    return Search(
+        cascade,
+        Writer(
+            bundle,
+            [compiled, *extras],
+            {"p2g": Speller(bundle)} if "p2g.fst" in bundle.files else {},
+        ),
+        beams,
+    )

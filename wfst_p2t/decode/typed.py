@@ -124,6 +124,10 @@ class Grammar:
         labels = np.array(self.labels(symbol))
         return any(path.cost < STRAY for path in best_paths(self.read(chain(labels * 0, labels))))
 
+    def unknown(self, text: str) -> list[str]:
+        """What was probably meant as a phoneme and is none. Any text may stand among kana."""
+        return []
+
     def read(self, layout: Fst, prune: bool = False) -> Fst:
         lattice = pywrapfst.compose(layout, self.fst, compose_filter="trivial", connect=not prune)
         if prune:

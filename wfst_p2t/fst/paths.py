@@ -23,9 +23,12 @@ def _path(arcs: Array, final: float) -> Path:
     return Path(ilabels[ilabels != 0], olabels[olabels != 0], cost)
 
 
-def best_paths(fst: Fst, n: int = 1) -> list[Path]:
-    """Up to n paths, best first. The automaton must have no symbol tables."""
-    start, states, arcs = tables(pywrapfst.shortestpath(fst, nshortest=n))
+def best_paths(fst: Fst, n: int = 1, unique: bool = False) -> list[Path]:
+    """Up to n paths, best first. The automaton must have no symbol tables.
+
+    `unique` leaves out paths with the same labels, and needs an epsilon-free acceptor.
+    """
+    start, states, arcs = tables(pywrapfst.shortestpath(fst, nshortest=n, unique=unique))
     if start < 0:
         return []
     if n == 1:  # OpenFst numbers a single path from its end

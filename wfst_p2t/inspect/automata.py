@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pynini
 
 from wfst_p2t.bundle.folder import Bundle
+from wfst_p2t.bundle.parts import ragged_from
 from wfst_p2t.errors import InputError
 from wfst_p2t.fst.arcs import HEADER_SIZE, Arcs, Fst
 from wfst_p2t.fst.check import read_counts
@@ -42,14 +43,19 @@ def _namers(bundle: Bundle, name: str) -> tuple[Namer, Namer]:
     phoneme = bundle.phonemes.__getitem__
     family = name.split(".")[0]
     if family == "T":
-        return _typed, phoneme
+        return bundle.symbols("T").__getitem__ if "T.syms" in bundle.files else _typed, phoneme
     if family == "L":
         return phoneme, lambda label: bundle.lexicon.surface(label - 1)
     if family in ("spell", "characters"):
         return phoneme, chr
+    if family == "checker":
+        return chr, chr
+    if name == "p2g.igtree":
+        graphemes = ragged_from(bundle.table, "p2g.graphemes").texts()
+        return phoneme, lambda label: graphemes[label] or "-"
     table = next((each for each in (name, family) if f"{each}.syms" in bundle.files), "words")
     word = bundle.symbols(table).__getitem__
-    return word, word
+    return phoneme if name == "p2g" else word, word
 
 
 def automaton(bundle: Bundle, name: str) -> Fst:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import msgspec
 
-from wfst_p2t.rules import pinyin
+from wfst_p2t.rules import phones, pinyin
 from wfst_p2t.rules.script import CLASSES, class_symbol, hiragana
 from wfst_p2t.rules.tables import FOLDER, table
 
@@ -23,13 +23,22 @@ class Language(msgspec.Struct, frozen=True):
 
     def symbols(self) -> list[str]:
         """The symbol of each phoneme label."""
-        own = pinyin.phonemes() if self.typing == "mandarin" else [row[0] for row in table("kana")]
+        if self.typing == "phones":
+            own = phones.inventory(self.phones)
+        else:
+            own = (
+                pinyin.phonemes()
+                if self.typing == "mandarin"
+                else [row[0] for row in table("kana")]
+            )
         return [*RESERVED, *map(class_symbol, CLASSES), *own]
 
     def phonemes(self, reading: str) -> list[str]:
         """A dictionary's reading as phoneme symbols; those that are not valid stay as they are."""
         if self.typing == "mandarin":
             return pinyin.syllables(reading)
+        if self.typing == "phones":
+            return phones.phonemes(self.phones, reading)
         if not reading.isascii():
             reading = unicodedata.normalize("NFKC", reading.replace("゛", "\u3099"))
         return list(hiragana(reading).replace(" ", ""))

@@ -1,0 +1,72 @@
+"""What a Dutch or English recipe adds: guessed readings, P2G and the spelling checker."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from wfst_p2t.bundle.parts import Parts
+from wfst_p2t.compile.corpora import Annotation
+from wfst_p2t.compile.dictionaries import listings
+from wfst_p2t.compile.p2g import checker_parts, guessed_readings, p2g_parts
+from wfst_p2t.compile.recipe import Dictionary, Recipe
+from wfst_p2t.compile.words import form_counts
+from wfst_p2t.corpus.lexicons import Listing
+from wfst_p2t.corpus.text import lines
+from wfst_p2t.rules.language import languages
+from wfst_p2t.rules.phones import typed_symbols
+from wfst_p2t.rules.script import spaced_words
+from wfst_p2t.train.vocabulary import Vocabulary
+
+LONGEST_WORD = 40
+
+
+def _is_word(text: str) -> bool:
+    return spaced_words(text) == [text] and not text[0].isdigit() and len(text) <= LONGEST_WORD
+
+
+def unlisted_readings(
+    recipe: Recipe,
+    annotations: Sequence[Annotation],
+    listed: Sequence[Listing],
+    priors: Sequence[dict[str, float]],
+) -> list[Listing]:
+    """Guessed readings for the commonest words of the text and word lists that no lexicon has."""
+    counts: Counter[str] = Counter()
+    for annotation in annotations:
+        counts.update({form.surface: count for form, count in form_counts(annotation).items()})
+    shares: dict[str, float] = {}
+    tables: list[Mapping[str, float]] = [counts, *priors]
+    for table in tables:
+        total = sum(table.values()) or 1
+        for word, count in table.items():
+            shares[word] = shares.get(word, 0) + count / total
+    known = {listing.surface for listing in listed}
+    wanted = sorted(
+        (word for word in shares if word not in known and _is_word(word)),
+        key=lambda w: (-shares[w], w),
+    )
+    wanted = wanted[: recipe.p2g.guess_readings]
+    return guessed_readings(listed, wanted, languages()[recipe.language]) if wanted else []
+
+
+def spelling_parts(recipe: Recipe, root: Path, vocabulary: Vocabulary) -> Parts:
+    language, plan = languages()[recipe.language], recipe.p2g
+    sources = [
+        Dictionary(path=each.path, encoding=each.encoding) for each in plan.pairs
+    ] or recipe.lexicon
+    listed = [
+        (source.path, each)
+        for source in sources
+        for each in listings(source, root, recipe, language)
+    ]
+    frequency = {key[0]: usage.frequency + usage.prior for key, usage in vocabulary.usage.items()}
+    others = (
+        line.strip().lower()
+        for each in plan.word_list
+        for _, line in lines(root / each.path, each.encoding)
+    )
+    return {
+        **p2g_parts(plan, listed, language),
+        **checker_parts(plan, frequency, filter(_is_word, others)),
+        "T.syms": typed_symbols(language.phones),
+    }

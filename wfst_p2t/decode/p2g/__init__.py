@@ -1,0 +1,1 @@
+"""Phonemes to letters, for words that no lexicon has."""

@@ -1,0 +1,1 @@
+"""Working with a speech recogniser: running one, and repairing its transcript."""

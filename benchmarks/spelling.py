@@ -122,7 +122,7 @@ def _beside_peers(bench: Bench) -> None:
 
 
 def _misheard(words: Sequence[list[int]], rng: random.Random) -> list[list[int]]:
-    """Simulated: each phoneme is mistaken for one of three others, dropped, or followed by another."""
+    """Simulated: a phoneme is taken for one of three others, dropped, or followed by another."""
     phonemes = [p for word in words[::20] for p in word]
     rivals = {
         p: rng.sample(sorted(set(phonemes) - {p}), 3)

@@ -5,6 +5,7 @@ from wfst_p2t.corpus.lattices import PhonemeLattice, read_lattices
 from wfst_p2t.decode.candidates import Candidate, Token
 from wfst_p2t.decode.segments import Segment
 from wfst_p2t.errors import BundleError, Error, InputError
+from wfst_p2t.inspect.explain import Explanation
 from wfst_p2t.inspect.trace import Trace
 from wfst_p2t.model import Model, load
 from wfst_p2t.speech.recogniser import transcribe
@@ -14,6 +15,7 @@ __all__ = [
     "BundleError",
     "Candidate",
     "Error",
+    "Explanation",
     "InputError",
     "Model",
     "NewWord",

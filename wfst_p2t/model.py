@@ -1,8 +1,10 @@
 """A loaded bundle, ready to convert."""
 
-from collections.abc import Collection, Sequence
+import threading
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from os import PathLike
 from typing import Any, TypeAlias
 
 import pywrapfst
@@ -11,19 +13,25 @@ from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.store import locate, open_bundle
 from wfst_p2t.corpus.lattices import PhonemeLattice, from_alternatives, from_fst
 from wfst_p2t.corpus.text import StrPath
+from wfst_p2t.corpus.user_words import SUPPRESSED, UserWord
 from wfst_p2t.decode.candidates import Candidate
 from wfst_p2t.decode.context import history_of
+from wfst_p2t.decode.dictionary import UserDictionary
 from wfst_p2t.decode.options import Options, grammars_for, search_for
 from wfst_p2t.decode.p2g.speller import Method, Speller
 from wfst_p2t.decode.p2g.word import spell_word
-from wfst_p2t.decode.search import Derivation
+from wfst_p2t.decode.search import Derivation, Search
 from wfst_p2t.decode.segments import Choices, Segment, segments
 from wfst_p2t.decode.tolerant import TolerantInput, confusions_for
 from wfst_p2t.decode.typed import Input, typed_text
 from wfst_p2t.decode.uncertain import uncertain_input
+from wfst_p2t.decode.user import Reader, Suppression
 from wfst_p2t.errors import InputError
 from wfst_p2t.fst.arcs import Fst
+from wfst_p2t.inspect.explain import Explanation, account, verdict
 from wfst_p2t.inspect.trace import Trace, trace
+from wfst_p2t.parallel import core_count, ordered_map
+from wfst_p2t.progress import warn_of
 
 LONGEST_INPUT = 100_000
 MOST_CANDIDATES = 10_000
@@ -40,25 +48,69 @@ def _checked(n: int) -> int:
 class Model:
     """Get one from `load`. It may be shared between threads and sent to other processes."""
 
-    def __init__(self, bundle: Bundle, options: Options, origin: StrPath) -> None:
+    def __init__(
+        self, bundle: Bundle, options: Options, origin: StrPath, user: UserDictionary | None = None
+    ) -> None:
         self._bundle, self._options, self._origin = bundle, options, origin
         self._grammars = grammars_for(bundle, options)
         self._confusions = confusions_for(bundle, options.tolerant, options.confusions)
-        self._search = search_for(bundle, options)
+        self._user, self._lock = user or UserDictionary(), threading.Lock()
+        self._prepared = (UserDictionary(), search_for(bundle, options))
 
     def __repr__(self) -> str:
         return f"<wfst_p2t.Model {self.name}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (self._origin, self._options)
+        return _reopen, (self._origin, self._options, self._user)
 
     @property
     def name(self) -> str:
         return self._bundle.manifest.name
 
+    @property
+    def rescorers(self) -> dict[str, bool]:
+        """Each rescorer that the bundle has, and whether this model uses it."""
+        used = {each.name for each in self._prepared[1].cascade.rescorers}
+        return {spec.name: spec.name in used for spec in self._bundle.settings.rescorers}
+
     def using(self, **options: Any) -> "Model":
-        """The same bundle with some of `load`'s options changed. Nothing is loaded again."""
-        return Model(self._bundle, replace(self._options, **options), self._origin)
+        """A copy with some of `load`'s options changed. It keeps the user's words so far."""
+        return Model(self._bundle, replace(self._options, **options), self._origin, self._user)
+
+    @cached_property
+    def _reader(self) -> Reader:
+        return Reader(self._bundle, self._grammars)
+
+    @property
+    def _search(self) -> Search:
+        """A conversion keeps the search that it began with, whatever other threads add."""
+        user, (prepared_for, search) = self._user, self._prepared
+        if user is not prepared_for:
+            sources = [batch.source(self._reader) for batch in user.batches()]
+            search = search_for(self._bundle, self._options, sources) if sources else search
+            search = replace(
+                search,
+                barred=Suppression(self._reader, user.suppressed) if user.suppressed else None,
+            )
+            self._prepared = (user, search)
+        return search
+
+    def add_word(self, reading: str, surface: str, part_of_speech: str = "") -> None:
+        """Teach this model a word, until it is dropped. Parts of speech are as in Mozc."""
+        with self._lock:
+            self._user = self._user.with_word(
+                self._reader, UserWord(reading, surface, part_of_speech)
+            )
+
+    def suppress_word(self, reading: str, surface: str) -> None:
+        """Never write this word for this reading or, if the reading is "", for any."""
+        self.add_word(reading, surface, SUPPRESSED[0])
+
+    def add_dictionary(self, path: StrPath, encoding: str | None = None) -> list[str]:
+        """Load a user dictionary's good rows, and return a message for each bad one."""
+        with self._lock:
+            self._user, problems = self._user.with_file(self._reader, path, encoding)
+        return problems
 
     def _heard(self, text: Typed) -> Input:
         separator = self._bundle.settings.language.phoneme_separator
@@ -81,8 +133,14 @@ class Model:
         heard = self._heard(text)
         return heard if self._confusions is None else TolerantInput(heard, self._confusions)
 
-    def _derive(self, text: Typed, n: int, context: str) -> list[list[Derivation]]:
-        return self._search.nbest(self._input(text), history_of(context, self._bundle), _checked(n))
+    def _derive(self, search: Search, text: Typed, n: int, context: str) -> list[list[Derivation]]:
+        """The pieces of each of the n best distinct texts."""
+        distinct: dict[str, list[Derivation]] = {}
+        for pieces in search.nbest(
+            self._input(text), history_of(context, self._bundle), _checked(n)
+        ):
+            distinct.setdefault(search.candidate(pieces).text, pieces)
+        return list(distinct.values())
 
     def convert(self, text: Typed, context: str = "") -> str:
         """The likeliest text. `context` is what stands to its left."""
@@ -90,10 +148,20 @@ class Model:
 
     def nbest(self, text: Typed, n: int = 5, context: str = "") -> list[Candidate]:
         """Up to n distinct texts, best first."""
-        distinct: dict[str, Candidate] = {}
-        for candidate in map(self._search.candidate, self._derive(text, n, context)):
-            distinct.setdefault(candidate.text, candidate)
-        return list(distinct.values())
+        search = self._search
+        return [search.candidate(pieces) for pieces in self._derive(search, text, n, context)]
+
+    def convert_many(self, texts: Iterable[Typed], jobs: int | None = None) -> list[str]:
+        """`convert` for each text, in order, in `jobs` processes; by default one for each core."""
+        return list(ordered_map(self.convert, texts, core_count() if jobs is None else jobs))
+
+    def explain(
+        self, text: Typed, n: int = 3, context: str = "", *, expect: str | None = None
+    ) -> Explanation:
+        """What each word of the n best answers cost, and why the text in `expect` lost."""
+        found = self._derive(search := self._search, text, n, context)
+        accounts = tuple(account(search, pieces) for pieces in found)
+        return Explanation(accounts, None if expect is None else verdict(search, found[0], expect))
 
     def segments(
         self,
@@ -153,17 +221,18 @@ class Model:
 
     def trace(self, text: Typed, context: str = "") -> Trace:
         """Each stage's lattice by name, as a `pynini.Fst` with symbol tables."""
-        return trace(self._search, self._derive(text, 1, context)[0])
+        return trace(search := self._search, self._derive(search, text, 1, context)[0])
 
 
-def _reopen(model: StrPath, options: Options) -> Model:
+def _reopen(model: StrPath, options: Options, user: UserDictionary | None = None) -> Model:
     path = locate(model)
-    return Model(open_bundle(path), options, path)
+    return Model(open_bundle(path), options, path, user)
 
 
 def load(
     model: StrPath = "ja",
     *,
+    user_dict: StrPath | Sequence[StrPath] = (),
     rescore: bool | Sequence[str] = True,
     beam: float | None = None,
     without: Collection[str] = (),
@@ -176,6 +245,7 @@ def load(
     """Open a shipped bundle by name, or any bundle by its path.
 
     Args:
+        user_dict: user dictionaries; their bad rows are logged as warnings.
         rescore: True for the bundle's default rescorers, False for none, or their names.
         beam: how far behind the best path, in nats, others are kept. `math.inf` prunes nothing.
         without: word sources to switch off, such as "katakana".
@@ -185,6 +255,8 @@ def load(
         confusions: a table of such errors: the phoneme heard, the one meant, and a cost.
         syntax: whether to keep to the bundle's phrase acceptor, if it has one.
     """
-    return _reopen(
-        model, Options(rescore, beam, without, fuzzy, initials, tolerant, confusions, syntax)
-    )
+    options = Options(rescore, beam, without, fuzzy, initials, tolerant, confusions, syntax)
+    loaded = _reopen(model, options)
+    for path in [user_dict] if isinstance(user_dict, str | PathLike) else user_dict:
+        warn_of(loaded.add_dictionary(path))
+    return loaded

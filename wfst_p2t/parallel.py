@@ -3,10 +3,20 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from typing import Any, Literal
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from itertools import chain, islice
+from typing import Any, Literal, TypeVar
+
+from wfst_p2t.errors import Error, InputError
+
+A = TypeVar("A")
+B = TypeVar("B")
+CHUNK = 50
+_work: list[Callable[[Any], Any]] = []  # in a worker, what it does to each item
 
 
 def core_count() -> int:
@@ -34,3 +44,39 @@ def process_pool(
 ) -> ProcessPoolExecutor:
     context = multiprocessing.get_context(method)
     return ProcessPoolExecutor(jobs, context, _start, (setup, arguments))
+
+
+def _install(work: Callable[[Any], Any]) -> None:
+    _work[:] = [work]
+
+
+def _run(chunk: list[Any]) -> list[Any]:
+    return [_work[0](item) for item in chunk]
+
+
+def ordered_map(work: Callable[[A], B], items: Iterable[A], jobs: int) -> Iterator[B]:
+    """`map`, in several processes, reading only a little ahead."""
+    if jobs < 1:
+        raise InputError(f"jobs must be at least 1, not {jobs}")
+    items = iter(items)
+    if jobs == 1 or len(first := list(islice(items, CHUNK + 1))) <= CHUNK:
+        yield from map(work, items if jobs == 1 else first)
+        return
+    yield work(first.pop(0))  # so that what is prepared on first use is prepared once
+    chunks = chain([first], iter(lambda: list(islice(items, CHUNK)), []))
+    running: deque[Future[list[B]]] = deque()
+    # Forked workers share the loaded automata; elsewhere each loads its own.
+    with process_pool(
+        jobs, _install, work, method="fork" if sys.platform == "linux" else "spawn"
+    ) as pool:
+        try:
+            for chunk in chunks:
+                running.append(pool.submit(_run, chunk))
+                while running and (running[0].done() or len(running) > 4 * jobs):
+                    yield from running.popleft().result()
+            while running:
+                yield from running.popleft().result()
+        except BrokenExecutor:
+            raise Error(
+                "a worker process was killed, perhaps for want of memory: use fewer jobs"
+            ) from None

@@ -16,6 +16,13 @@ def test_one_line_out_for_each_line_in(run, tiny_path):
     assert "standard input:3: byte 0xFF" in err and "standard input:4: the input has 100,001" in err
 
 
+def test_jobs_keep_the_order_and_the_refusals(run, tiny_path):
+    lines = "".join(f"{n}ねんはあめです\n" for n in range(300)).encode() + b"\xff\n"
+    assert run("convert", "-m", tiny_path, "--jobs", 2, stdin=lines) == run(
+        "convert", "-m", tiny_path, stdin=lines
+    )
+
+
 def test_json_lines(run, tiny_path):
     status, out, _ = run(
         "convert",

@@ -1,10 +1,12 @@
 """`wfst-p2t convert`."""
 
 import argparse
+from functools import partial
 
-from wfst_p2t.cli.options import Line, add_count, add_inputs, add_model, inputs, loaded
+from wfst_p2t.cli.options import Line, add_count, add_inputs, add_model, inputs, loaded, number
 from wfst_p2t.cli.output import answer, answer_lines, one_line, print_answers
 from wfst_p2t.model import Model
+from wfst_p2t.parallel import core_count, ordered_map
 
 SEGMENT_CANDIDATES = 5
 
@@ -17,6 +19,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--segments", action="store_true", help="cut the answer into phrases; -n is for each phrase"
+    )
+    parser.add_argument(
+        "-j",
+        "--jobs",
+        type=number(0, 1024),
+        default=1,
+        help="processes, or 0 for one a core; lines then go in batches",
     )
     add_model(parser)
 
@@ -48,4 +57,9 @@ def _converted(model: Model, options: argparse.Namespace, line: Line) -> str:
 
 def run(options: argparse.Namespace) -> int:
     lines, model = inputs(options), loaded(options)
-    return print_answers(answer(_converted, model, options, line) for line in lines)
+    del options.refuse, options.run  # workers are sent the options
+    return print_answers(
+        ordered_map(
+            partial(answer, _converted, model, options), lines, options.jobs or core_count()
+        )
+    )

@@ -3,18 +3,22 @@
 import argparse
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.cli.options import add_model, loaded
-from wfst_p2t.cli.output import table
+from wfst_p2t.cli.options import add_count, add_model, loaded
+from wfst_p2t.cli.output import one_line, table
 from wfst_p2t.errors import InputError
 from wfst_p2t.files import write_file
 from wfst_p2t.inspect.automata import automaton, sizes
+from wfst_p2t.inspect.explain import Account
 from wfst_p2t.inspect.export import FORMATS, exported
 from wfst_p2t.inspect.trace import Trace
 from wfst_p2t.lm.lexicon import SOURCES
+from wfst_p2t.model import Model
+from wfst_p2t.serial import json_line
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +34,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--context", default="", metavar="TEXT", help="the text to the left of the input"
     )
+    parser.add_argument("--expect", metavar="TEXT", help="say why this text was not the answer")
+    parser.add_argument(
+        "--format", choices=("text", "json"), default="text", help="of the explanation"
+    )
+    add_count(parser, 3, "paths to explain")
     add_model(parser)
 
 
@@ -60,6 +69,53 @@ def _describe(bundle: Bundle) -> None:
     )
 
 
+def _costs(account: Account) -> str:
+    names = list(account.steps[0].rescorers) if account.steps else []
+    rows: list[list[Any]] = [
+        [
+            s.surface,
+            s.reading,
+            s.source,
+            s.pronunciation,
+            s.ngram,
+            s.order,
+            *s.rescorers.values(),
+            s.cost,
+        ]
+        for s in account.steps
+    ]
+    heading = ["word", "reading", "source", "pronunciation", "n-gram", "order", *names, "cost"]
+    totals = [
+        "" if name in heading[:3] or name == "order" else sum(map(float, column))
+        for name, column in zip(heading, zip(*rows, strict=True), strict=False)
+    ]
+    return (
+        f"{one_line(account.text)}\n"
+        f"{table([heading, *rows, *[['total', *totals[1:]]] * bool(rows)])}\n"
+    )
+
+
+def _explain(model: Model, options: argparse.Namespace) -> None:
+    found = model.explain(options.text, options.n, options.context, expect=options.expect)
+    if options.format == "json":
+        print(json_line(found))
+        return
+    for rank, account in enumerate(found.candidates, 1):
+        print(f"{rank}. {_costs(account)}")
+    trace = model.trace(options.text, options.context)
+    rows = [
+        (name, fst.num_states(), sum(map(fst.num_arcs, fst.states())))
+        for name, fst in trace.items()
+    ]
+    print(table([("stage", "states", "arcs"), *rows]))
+    if verdict := found.expected:
+        print(
+            "\nExpected: "
+            f"{_costs(verdict.account) if verdict.account else one_line(options.expect)}"
+        )
+        print(f"{verdict.outcome}: {verdict.reason}")
+
+
 def _stage(trace: Trace, name: str, kind: str) -> bytes:
     if name not in trace:
         raise InputError(f"there is no stage {name!r}: choose from {', '.join(trace)}")
@@ -72,18 +128,15 @@ def run(options: argparse.Namespace) -> None:
         options.refuse(f"the output's name must end in .{', .'.join(FORMATS)}")
     if options.text is None and options.output and not options.stage:
         options.refuse("--output needs a TEXT or a --stage")
+    if options.text is None and options.expect is not None:
+        options.refuse("--expect needs a TEXT")
     model = loaded(options)
     bundle = model._bundle
     if not options.stage and not options.output:
         if options.text is None:
             _describe(bundle)
             return
-        trace = model.trace(options.text, options.context)
-        rows = [
-            (name, fst.num_states(), sum(map(fst.num_arcs, fst.states())))
-            for name, fst in trace.items()
-        ]
-        print(table([("stage", "states", "arcs"), *rows]))
+        _explain(model, options)
         return
     if options.text is None or f"{options.stage}.fst" in bundle.files:
         data = exported(automaton(bundle, options.stage), kind)

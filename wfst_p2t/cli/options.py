@@ -8,6 +8,7 @@ from typing import NamedTuple
 from wfst_p2t.corpus.lattices import PhonemeLattice, read_lattices
 from wfst_p2t.corpus.text import STDIN, name_of, raw_lines, undecodable
 from wfst_p2t.model import MOST_CANDIDATES, Model, load
+from wfst_p2t.progress import warn_of
 
 
 def number(least: float, most: float, kind: Callable[[str], float] = int) -> Callable[[str], float]:
@@ -65,6 +66,13 @@ def add_model(parser: argparse.ArgumentParser) -> None:
 def add_decoding(parser: argparse.ArgumentParser) -> None:
     add_encoding(parser)
     group = parser.add_argument_group("decoding")
+    group.add_argument(
+        "--user-dict",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a user dictionary; may be repeated",
+    )
     group.add_argument("--no-rescore", action="store_true", help="use the n-gram alone")
     group.add_argument(
         "--rescorers",
@@ -110,7 +118,7 @@ def add_decoding(parser: argparse.ArgumentParser) -> None:
 
 
 def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
-    return load(
+    model = load(
         name or options.model,
         rescore=not options.no_rescore and (options.rescorers or True),
         beam=options.beam,
@@ -121,6 +129,9 @@ def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
         confusions=options.confusions,
         syntax=not options.no_syntax,
     )
+    for path in options.user_dict:
+        warn_of(model.add_dictionary(path, options.encoding))
+    return model
 
 
 def add_inputs(parser: argparse.ArgumentParser, metavar: str) -> None:

@@ -1,10 +1,7 @@
 """Answers as lines of text or JSON."""
 
 import argparse
-import json
-import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict
 from typing import Any
 
 from wfst_p2t.cli.options import Line
@@ -13,14 +10,7 @@ from wfst_p2t.errors import InputError
 from wfst_p2t.inspect.drawing import text_width
 from wfst_p2t.model import Model
 from wfst_p2t.progress import log
-
-# Line breaks to some readers of lines, and halves of characters that UTF-8 cannot hold.
-_AWKWARD = re.compile("[\x85\u2028\u2029\ud800-\udfff]")
-
-
-def json_line(record: Any) -> str:
-    line = json.dumps(record, ensure_ascii=False, default=asdict)
-    return _AWKWARD.sub(lambda found: f"\\u{ord(found[0]):04x}", line)
+from wfst_p2t.serial import json_line
 
 
 def one_line(text: str) -> str:

@@ -57,12 +57,12 @@ def split(corpus: Corpus, root: Path, held_out: bool) -> Iterator[Passage]:
             yield passage
 
 
-def batches(all_passages: Iterable[Passage], characters: int = SHARD_CHARACTERS) -> Iterator[bytes]:
+def batches(all_passages: Iterable[Passage]) -> Iterator[bytes]:
     batch, size = [], 0
     for passage in all_passages:
         batch.append(passage)
         size += len(passage.text) * (20 if passage.words else 1)
-        if size >= characters:
+        if size >= SHARD_CHARACTERS:
             yield msgspec.msgpack.encode(batch)
             batch, size = [], 0
     if batch:

@@ -45,6 +45,7 @@ def _lexicon(
     builder = LexiconBuilder(language, text.vocabulary)
     if language.typing == "kana":
         builder.add_katakana()
+        builder.add_numbers()
     if language.typing == "phones":
         builder.add_p2g()
     grammars = typing_grammars(language, builder.labels)

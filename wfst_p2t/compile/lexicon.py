@@ -4,18 +4,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from wfst_p2t.bundle.parts import Parts, lexicon_parts
-from wfst_p2t.compile.open_classes import unknown_words
+from wfst_p2t.compile.open_classes import as_word_source, unknown_words
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.lm.lexicon import Entry, Lexicon
 from wfst_p2t.lm.ngram import UNK
 from wfst_p2t.progress import log
 from wfst_p2t.rules.language import FIRST_PHONEME, Language
-from wfst_p2t.rules.script import CLASSES, class_symbol, katakana
+from wfst_p2t.rules.numbers import STYLES, Numbers
+from wfst_p2t.rules.numerals import COUNTERS
+from wfst_p2t.rules.script import CLASSES, DIGITS, class_symbol, katakana
 from wfst_p2t.rules.units import label_map
 from wfst_p2t.train.vocabulary import ALL_KATAKANA, KATAKANA_WORD, Vocabulary
 
 UNSEEN_WORD_COST = 1.0  # -ln of the share of rare words that no list has
 NEVER_FIRST = "ぁぃぅぇぉっゃゅょゎー"
+# People mostly type digits as digits, and spoken ones collide with particles and common words.
+BARE_NUMBER_COST, COUNTED_NUMBER_COST, UNSEEN_COUNTER_COST = 9.0, 4.5, 5.0
+STYLE_COSTS = {"digits": 0.5, "mixed": 0.0, "kanji": 1.5}
 FALLBACK_COST = 15.0
 
 
@@ -64,6 +69,35 @@ class LexiconBuilder:
             ([label], [ord(katakana(self.symbols[label]))], 0) for label in self.phonemes
         )
         self.automata["spell.katakana.fst"] = Arcs.of(letters.closure().optimize())
+
+    def add_numbers(self) -> None:
+        numbers, digits = Numbers(self.labels), self.vocabulary.label(DIGITS, "")
+        alone, bound = (
+            {
+                s: self.add_open_entry(
+                    Entry(f"spell.{s}", (), digits, cost + STYLE_COSTS[s], "numbers", tied)
+                )
+                for s in STYLES
+            }
+            for tied, cost in ((False, BARE_NUMBER_COST), (True, COUNTED_NUMBER_COST))
+        )
+        counters = {}
+        for surface, reading in numbers.counters():
+            known = (
+                self.vocabulary.label(surface, each)
+                for each in (reading, COUNTERS.get(surface, [reading])[0])
+            )
+            word = next(
+                (label for label in known if self.vocabulary.symbols[label].startswith(surface)),
+                UNK,
+            )
+            counters[surface, reading] = self.add_open_entry(
+                Entry(surface, (), word, UNSEEN_COUNTER_COST * (word == UNK), "numbers")
+            )
+        self.automata["L.numbers.fst"] = as_word_source(
+            numbers.words(alone, bound, counters.__getitem__)
+        )
+        self.automata |= {f"spell.{style}.fst": Arcs.of(numbers.speller(style)) for style in STYLES}
 
     def add_p2g(self) -> None:
         entry = self.add_open_entry(Entry("p2g", (), UNK, UNSEEN_WORD_COST, "p2g"))

@@ -20,7 +20,7 @@ MOST_NGRAMS = 40_000
 def as_word_source(words: Fst) -> Arcs:
     """Close a transducer whose paths each end in a MARK arc that writes an entry."""
     arcs = Arcs.of(words)
-    ends = arcs.ilabel == MARK
+    ends = (arcs.ilabel == MARK) & (arcs.final[arcs.dst] < np.inf)
     cost = arcs.cost + np.where(ends, arcs.final[arcs.dst], 0)
     zero = np.zeros(1, np.int32)
     entry = (zero, zero + arcs.start + 1, zero, zero, zero)

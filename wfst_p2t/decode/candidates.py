@@ -97,17 +97,17 @@ class Piece:
     def surfaces(self, spans: Array) -> list[str]:
         """What `tokens` would write. Plain words come straight from the lexicon's table."""
         lexicon = self.writer.bundle.lexicon
-        spans = spans[spans["origin"] != SILENT]
-        entry = spans["entry"] * (spans["origin"] == 0)
-        plain = ((spans["origin"] == 0) & (lexicon.source[entry] == 0)).tolist()
-        starts, ends = (
-            lexicon.surfaces.offsets[entry].tolist(),
-            lexicon.surfaces.offsets[entry + 1].tolist(),
+        letters, offsets, source = (
+            lexicon.letters,
+            lexicon.surfaces.offsets.item,
+            lexicon.source.item,
         )
-        letters = lexicon.letters
         return [
-            letters[start:end] if listed else self.tokens(spans[at : at + 1])[0].surface
-            for at, (listed, start, end) in enumerate(zip(plain, starts, ends, strict=True))
+            letters[offsets(entry) : offsets(entry + 1)]
+            if origin == 0 and not source(entry)
+            else self._cached(origin, entry, start, end).surface
+            for start, end, _, _, _, origin, entry in spans.tolist()
+            if origin != SILENT
         ]
 
     def texts(self, spans: Array) -> Ragged:
@@ -119,12 +119,15 @@ class Piece:
         )
         return Ragged.of_texts([text if spaced else fold(text) for text in written])
 
+    def _cached(self, origin: int, entry: int, start: int, end: int) -> Token:
+        key = (origin, entry, position(start), position(end))
+        if key not in self._tokens:
+            self._tokens[key] = self._token(*key)
+        return self._tokens[key]
+
     def tokens(self, spans: Array) -> list[Token]:
-        tokens = []
-        for start, end, _, _, _, origin, entry in spans.tolist():
-            if origin != SILENT:
-                key = (origin, entry, position(start), position(end))
-                if key not in self._tokens:
-                    self._tokens[key] = self._token(*key)
-                tokens.append(self._tokens[key])
-        return tokens
+        return [
+            self._cached(origin, entry, start, end)
+            for start, end, _, _, _, origin, entry in spans.tolist()
+            if origin != SILENT
+        ]

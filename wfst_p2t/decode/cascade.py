@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -32,7 +32,10 @@ class Rescorer(Protocol):
         """The most words that it needs on each arc of the whole lattice."""
 
     def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
-        """New costs for the paths. It may drop all but the `wanted` best."""
+        """New costs for the paths. It may drop all but the `wanted` best.
+
+        If that is 0, only the words of the best path are wanted, and not its cost.
+        """
 
 
 class Beams(NamedTuple):
@@ -99,13 +102,15 @@ class Cascade:
 
     def ended(self, words: Words) -> Words:
         """Add the sentence's end. The input may also be a fragment that just stops."""
+        spans = join(words.spans, ends := self._ends)
+        spans["start"][-len(ends) :], spans["end"][-len(ends) :] = words.last, words.last + 1
+        return Words(spans, words.last + 1, words.history, words.spell)
+
+    @cached_property
+    def _ends(self) -> Array:
         ends = silent([EOS] if self.open_end_cost is None else [NOTHING, EOS])
-        ends["start"], ends["end"], ends["cost"][:-1] = (
-            words.last,
-            words.last + 1,
-            self.open_end_cost or 0,
-        )
-        return words._replace(spans=join(words.spans, ends), last=words.last + 1)
+        ends["cost"][:-1] = self.open_end_cost or 0
+        return ends
 
     def with_grammar(self, words: Words) -> Fst:
         """The word lattice composed with G, whose back-off arcs make its costs a little low."""
@@ -115,7 +120,7 @@ class Cascade:
         lattice = lattice_fst(words.spans, words.spans["cost"], words.last, context[context > BOS])
         if self.syntax:
             lattice = self._admitted(self.syntax, words, lattice)
-        return pywrapfst.compose(lattice, self.grammar_fst, connect=False)
+        return pywrapfst.compose(lattice, self.grammar_fst, compose_filter="trivial", connect=False)
 
     def _admitted(self, syntax: Syntax, words: Words, lattice: Fst) -> Fst:
         free = words.spans.copy()
@@ -124,7 +129,7 @@ class Cascade:
         if admitted is None:
             log.warning("the phrase acceptor admits no path here, so the search went without it")
             return lattice
-        return pywrapfst.compose(admitted.arcsort("olabel"), lattice)
+        return pywrapfst.compose(admitted.arcsort("olabel"), lattice, compose_filter="trivial")
 
     def narrowed(self, words: Words, beam: float) -> Words:
         """Only the words on paths that G puts within `beam` of the best."""
@@ -146,9 +151,7 @@ class Cascade:
             self.grammar.order
         )
         labels = lattice.labels("word")
-        return lattice.with_ngram(
-            np.where(labels[:, -1] == NOTHING, 0, self.grammar.score(labels)[:, -1])
-        )
+        return lattice.with_ngram(np.where(labels[:, -1] == NOTHING, 0, self.grammar.last(labels)))
 
     def rescored(self, lattice: Lattice, wanted: int = 1) -> Lattice:
         for rescorer in self.rescorers:

@@ -13,14 +13,28 @@ MOST_WAYS = 24
 class Spelling:
     """A lattice's states are pairs here: a node, and how much of the text has been written."""
 
-    def __init__(self, piece: Piece, spans: Array, costs: Array, text: str, first: int = 0) -> None:
-        separator = piece.writer.bundle.settings.language.word_separator
-        self.spans, self.text = spans, text + separator
+    def __init__(
+        self,
+        piece: Piece,
+        spans: Array,
+        costs: Array,
+        text: str,
+        first: int = 0,
+        backward: bool = False,
+    ) -> None:
+        separator, step = (
+            piece.writer.bundle.settings.language.word_separator,
+            -1 if backward else 1,
+        )
+        self.spans, self.text = spans, (text + separator)[::step]
         self.reached: dict[int, dict[int, list[tuple[float, tuple[int, ...]]]]] = defaultdict(dict)
         self.reached[first][0] = [(0.0, ())]
-        for at, (start, end) in enumerate(spans[["start", "end"]].tolist()):
+        for at, nodes in list(enumerate(spans[["start", "end"]].tolist()))[::step]:
+            start, end = nodes[::step]
             if self.reached[start]:
-                surface = "".join(each + separator for each in piece.surfaces(spans[at : at + 1]))
+                surface = "".join(each + separator for each in piece.surfaces(spans[at : at + 1]))[
+                    ::step
+                ]
                 for written, ways in self.reached[start].items():
                     if self.text.startswith(surface, written):
                         known = self.reached[end].setdefault(written + len(surface), [])

@@ -1,7 +1,7 @@
 """The scored lattice that rescorers take and return."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pywrapfst
@@ -55,7 +55,7 @@ class Lattice:
             state, arc = matches(lattice.src, np.concatenate(([0], lattice.dst)))
             trail = np.empty((len(arc), known + 1), np.int64)
             trail[:, 0] = np.concatenate(([max(HISTORY - known, 0)], lattice.trail[:, 0]))[state]
-            trail[:, 1:] = lattice.trail[arc]
+            trail[:, 1:] = lattice.trail.take(arc, axis=0)
             final = len(lattice.src) + 1
             dst = np.where(lattice.dst[arc] == lattice.final, final, arc + 1)
             lattice = Lattice(
@@ -72,7 +72,7 @@ class Lattice:
 
     def labels(self, column: str = "unit") -> Array:
         """Each arc's last few words."""
-        return np.asarray(self.spans[column][self.trail])
+        return np.asarray(self.spans[column].take(self.trail))
 
     def span_texts(self) -> Ragged:
         return self.spell(self.spans)
@@ -94,13 +94,24 @@ class Lattice:
         )
 
     def with_ngram(self, costs: Array) -> "Lattice":
-        return replace(self, cost=self.cost + costs, ngram=costs)
+        return Lattice(
+            self.spans,
+            self.src,
+            self.dst,
+            self.trail,
+            self.cost + costs,
+            costs,
+            self.final,
+            self.spell,
+        )
 
     def fst(self) -> Fst:
         """An acceptor of arc indexes + 1."""
         label = np.arange(1, len(self.src) + 1)
         final = only_final(self.final, self.final + 1)
-        return Arcs(self.src, self.dst, label, label, self.cost, final).to_fst(TOP_SORTED)
+        return Arcs(self.src, self.dst, label, label, self.cost, final).to_fst(
+            TOP_SORTED, epsilons=False
+        )
 
     def best(self, n: int = 1) -> list[Array]:
         """The arcs of each of the n cheapest paths."""

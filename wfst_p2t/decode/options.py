@@ -69,7 +69,7 @@ def grammars_for(bundle: Bundle, options: Options) -> dict[str, Grammar]:
     return {"T": Grammar(fst, LETTER_COST * (1 + options.initials))}
 
 
-def search_for(bundle: Bundle, options: Options) -> Search:
+def search_for(bundle: Bundle, options: Options, user: Sequence[WordSource] = ()) -> Search:
     settings = bundle.settings
     without = chosen(
         options.without, [name for name in SOURCES if name not in ESSENTIAL], "word source"
@@ -81,6 +81,7 @@ def search_for(bundle: Bundle, options: Options) -> Search:
     if "raw.text.npy" in bundle.files and "substring" not in without:
         extras.append(substrings := Substrings(bundle))
         rescorers.append(SubstringContext(bundle, substrings, len(extras)))
+    extras += () if "user" in without else user
     syntax = Syntax(bundle) if options.syntax and "syntax.allowed.fst" in bundle.files else None
     named = chosen(options.rescore, [spec.name for spec in settings.rescorers], "rescorer")
     specs = [

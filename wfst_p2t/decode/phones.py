@@ -20,6 +20,9 @@ class PhoneGrammar(Grammar):
     def unknown(self, text: str) -> list[str]:
         return self.reader.unknown(text)
 
+    def phonemes(self, text: str) -> Fst:
+        return self.read(self.layout(text))
+
     def layout(self, text: str) -> Fst:
         edges = [
             (start, end, self.reader.labels[phone], 0.0)

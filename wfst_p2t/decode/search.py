@@ -1,7 +1,7 @@
 """The n best distinct texts for an input of any length."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from heapq import nsmallest
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from wfst_p2t.arrays import Array
 from wfst_p2t.decode.candidates import Candidate, Piece, Token, Writer
 from wfst_p2t.decode.cascade import Beams, Cascade, Words
 from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.decode.spans import after, position
+from wfst_p2t.decode.spans import IDENTITY, after, leave_no_choice, position
 from wfst_p2t.decode.typed import Input
 from wfst_p2t.fst.paths import best_paths
 
@@ -20,6 +20,7 @@ WINDOW = 240  # positions decoded at once
 MARGIN = 40  # the end of a window only looks ahead
 WIDER = (4.0, 7.0)  # added to the beams when more than one answer is wanted
 MOST_PATHS_PER_TEXT = 256
+UNPRUNED, MOST_RETRIES = Beams(25.0, np.inf, 12, wide=True), 100
 
 
 class Setting(NamedTuple):
@@ -45,6 +46,7 @@ class Search:
     cascade: Cascade
     writer: Writer
     beams: Beams
+    barred: Callable[[Sequence[Token]], range | None] | None = None  # finds suppressed words
 
     def within(self, spans: Array, setting: Setting) -> Words:
         if setting.length < len(setting.piece.source):
@@ -65,12 +67,36 @@ class Search:
         early = ends[ends <= 2 * (WINDOW - MARGIN)]
         return position(int(early[-1] if len(early) else ends[0]))
 
-    def best(self, setting: Setting, words: Words) -> Derivation:
+    def best(self, setting: Setting, words: Words, wanted: int = 1) -> Derivation:
+        """The best path that writes no suppressed word, if there is one."""
+        first = found = self._best(setting, words, wanted)
+        if not self.barred or not self.barred(found.tokens()):
+            return found
+        words = (
+            words
+            if setting.piece.literals
+            else self.within(self.spans(setting.piece, UNPRUNED), setting)
+        )
+        for _ in range(MOST_RETRIES):
+            if not (run := self.barred(found.tokens())):
+                return found
+            spans = found.spans[run.start : run.stop]
+            rarest = spans[self.cascade.unigram_costs(spans).argmax()]
+            words = words._replace(spans=words.spans[words.spans[IDENTITY] != rarest[IDENTITY]])
+            if not best_paths(self.cascade.with_grammar(words)):
+                break
+            found = self._best(setting, words, wanted)
+        return first
+
+    def _best(self, setting: Setting, words: Words, wanted: int) -> Derivation:
         cascade = self.cascade
         if not self.beams.scored:  # G's automaton decides alone; `priced` finds the exact cost
             (path,) = best_paths(cascade.with_grammar(words))
             return Derivation(setting, words.spans.take(path.ilabels - 1), math.nan)
-        lattice = cascade.rescored(cascade.scored(cascade.narrowed(words, self.beams.scored)))
+        words = cascade.narrowed(words, self.beams.scored)
+        if not wanted and leave_no_choice(words.spans):
+            return Derivation(setting, words.spans, math.nan)
+        lattice = cascade.rescored(cascade.scored(words), wanted)
         (arcs,) = lattice.best()
         return Derivation(setting, lattice.along(arcs), float(lattice.cost[arcs].sum()))
 
@@ -90,27 +116,25 @@ class Search:
 
     def text(self, source: Input, history: Array) -> str:
         """The best text, without the work that only its tokens and cost need."""
-        pieces = self.best_by_piece(source, history)
+        pieces = self.best_by_piece(source, history, wanted=0)
         return self.writer.joined(
             word for each in pieces for word in each.setting.piece.surfaces(each.spans)
         )
 
-    def best_by_piece(
-        self, source: Input, history: Array, start: int = 0, closed: bool = True
-    ) -> Iterator[Derivation]:
+    def best_by_piece(self, source: Input, history: Array, wanted: int = 1) -> Iterator[Derivation]:
         """The best path of each piece in turn. Pieces keep the cost of a long line linear."""
         done = 0
         while done < len(source):
             last = len(source) - done <= WINDOW or not source.divisible
             piece = Piece(
                 source.piece(done, len(source) if last else done + WINDOW),
-                start + done,
+                done,
                 self.writer,
             )
             spans = self.spans(piece, self.beams)
             length = len(piece.source) if last else self._cut(piece, spans, history)
-            setting = Setting(piece, length, history, last and closed)
-            found = self.best(setting, self.within(spans, setting))
+            setting = Setting(piece, length, history, last)
+            found = self.best(setting, self.within(spans, setting), wanted)
             yield found
             done += length
             if not last:
@@ -128,7 +152,8 @@ class Search:
             found: dict[str, Derivation] = {}
             for arcs in paths:
                 each = Derivation(setting, lattice.along(arcs), float(lattice.cost[arcs].sum()))
-                found.setdefault(self.writer.text(each.tokens()), each)
+                if not (self.barred and self.barred(each.tokens())):
+                    found.setdefault(self.writer.text(each.tokens()), each)
                 if len(found) == n:
                     return found
             if len(paths) < wanted or wanted >= max(n * 8, MOST_PATHS_PER_TEXT * min(n, 16)):

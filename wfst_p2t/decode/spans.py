@@ -26,6 +26,7 @@ SPAN = np.dtype(
 )
 SILENT = -1  # the origin of spans that write nothing: the left context and the sentence's end
 HISTORY = 8
+IDENTITY = ["start", "end", "origin", "entry"]  # the fields that tell one span from another
 
 
 class Describer(Protocol):
@@ -90,6 +91,12 @@ def best_few(start: Array, end: Array, rank: Array, most: int) -> Array:
     return np.asarray(order[at - np.maximum.accumulate(at * run_starts(stretch[order])) < most])
 
 
+def leave_no_choice(spans: Array) -> bool:
+    """Whether spans that are sorted by start write only one string of words."""
+    written = spans["origin"] != SILENT
+    return bool((spans["start"][written][1:] == spans["end"][written][:-1]).all())
+
+
 def in_order(spans: Array) -> Array:
     """By start, then by label."""
     return np.asarray(
@@ -110,5 +117,5 @@ def lattice_fst(spans: Array, costs: Array, last: int, context: Array) -> Fst:
         before = (at, at + 1, free, context, free)
         src, dst, ilabel, olabel, costs = stacked(before, (src, dst, ilabel, olabel, costs))
     return Arcs(src, dst, ilabel, olabel, costs, only_final(last + lead, last + lead + 1)).to_fst(
-        TOP_SORTED | OUTPUT_SORTED
+        TOP_SORTED | OUTPUT_SORTED, epsilons=False
     )

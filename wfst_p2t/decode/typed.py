@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import ClassVar, Protocol
 
 import numpy as np
@@ -74,7 +74,7 @@ def _blank_line(length: int) -> bytes:
     return bytes(marked(at, at + 1, at * 0 + UNREAD, at * 0.0, length).write_to_string())
 
 
-def _plain_line(labels: Array) -> Fst:
+def _plain_line(labels: Sequence[int]) -> Fst:
     """Lines of one length differ only in their labels, so fill those in."""
     data = bytearray(_blank_line(len(labels)))
     np.frombuffer(data, ARC, offset=len(data) - (2 * len(labels) + 1) * ARC.itemsize)["olabel"][
@@ -134,17 +134,37 @@ class Grammar:
             lattice.prune(weight=TYPING_BEAM)
         return lattice.rmepsilon() if lattice.properties(pywrapfst.EPSILONS, True) else lattice
 
+    @cached_property
+    def _direct(self) -> dict[int, int]:
+        """The characters that are one phoneme wherever they stand, unless a stray one follows."""
+        arcs = Arcs.of(self.fst)
+        plain = (
+            (arcs.src == arcs.start)
+            & (arcs.cost == 0)
+            & (arcs.ilabel > UNREAD)
+            & (arcs.olabel > MARK)
+            & (arcs.final[arcs.dst] == 0)
+        )
+        return (
+            {}
+            if self.letter_cost
+            else dict(zip(arcs.ilabel[plain].tolist(), arcs.olabel[plain].tolist(), strict=True))
+        )
+
+    def phonemes(self, text: str) -> Fst:
+        labels = [self._direct.get(ord(char), 0) for char in text]
+        if all(labels) and len(text) <= SHORT:  # composing would give just this
+            return _plain_line(labels)
+        return self.read(self.layout(text), prune=self.letter_cost > 0)
+
     def layout(self, text: str) -> Fst:
         """An arc for each character, and one for each run that may pass through."""
         label = np.maximum(
             code_points(text.translate(NARROW_LOWER) if self.letter_cost else text), UNREAD
         )
-        runs = list(self._whole_runs(text))
-        if not runs and len(text) <= SHORT:
-            return _plain_line(label)
         src = np.arange(len(text))
         columns: tuple[Array, ...] = (src, src + 1, label, np.zeros(len(text)))
-        if runs:
+        if runs := list(self._whole_runs(text)):
             columns = tuple(map(np.concatenate, zip(columns, zip(*runs, strict=True), strict=True)))
         src, dst, label, cost = columns
         return marked(src, dst, label, cost, len(text))
@@ -160,7 +180,7 @@ class TypedText:
         return len(self.text)
 
     def phonemes(self) -> Fst:
-        return self.grammar.read(self.grammar.layout(self.text), prune=self.grammar.letter_cost > 0)
+        return self.grammar.phonemes(self.text)
 
     def copy(self, start: int, end: int) -> str:
         return self.text[start:end]

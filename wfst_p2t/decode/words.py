@@ -39,14 +39,20 @@ class CompiledWords:
         if beam < WIDEST and not self.partial:
             words.prune(weight=beam)
         spans = read_spans(words.rmepsilon(), self.lexicon.bound)
-        entry = spans["entry"]
-        spans["word"] = word = self.lexicon.word[entry]
-        spans["unit"] = self.lexicon.unit[entry]
-        spans["cost"] += self.source_costs[self.lexicon.source[entry]] - self.lookahead[word]
+        entry = spans["entry"].copy()
+        spans["word"] = word = self.lexicon.word.take(entry)
+        spans["unit"] = self.lexicon.unit.take(entry)
+        spans["cost"] += self.source_costs.take(
+            self.lexicon.source.take(entry)
+        ) - self.lookahead.take(word)
         return spans[np.isfinite(spans["cost"])] if self.partial else spans
 
-    def describe(self, entry: int) -> tuple[str, list[int], str]:
+    def describe(self, entry: int) -> tuple[str, list[int] | None, str]:
         lexicon = self.lexicon
+        if SOURCES[lexicon.source[entry]] == "numbers" and not lexicon.surface(entry).startswith(
+            "spell."
+        ):
+            return lexicon.surface(entry), None, "numbers"  # a counter
         return (
             lexicon.surface(entry),
             lexicon.readings[entry].tolist(),

@@ -60,22 +60,26 @@ class Arcs:
         """The same automaton with its arcs ordered by state, then by input label."""
         return self.select((self.src.astype(np.int64) << 32 | self.ilabel).argsort(kind="stable"))
 
-    def to_bytes(self, properties: int = 0) -> bytes:
-        """The `const` file. The arcs must be ordered by state."""
+    def to_bytes(self, properties: int = 0, epsilons: bool = True) -> bytes:
+        """The `const` file. The arcs must be ordered by state.
+
+        Only composition's epsilon filters need each state's `epsilons` counted.
+        """
         count = len(self.final)
-        states, arcs = np.empty(count, STATE), np.empty(len(self.src), ARC)
+        states, arcs = np.zeros(count, STATE), np.empty(len(self.src), ARC)
         sizes = np.bincount(self.src, minlength=count)
         states["final"], states["first"], states["size"] = self.final, sizes.cumsum() - sizes, sizes
-        states["ieps"] = np.bincount(self.src[self.ilabel == 0], minlength=count)
-        states["oeps"] = np.bincount(self.src[self.olabel == 0], minlength=count)
+        if epsilons:
+            states["ieps"] = np.bincount(self.src[self.ilabel == 0], minlength=count)
+            states["oeps"] = np.bincount(self.src[self.olabel == 0], minlength=count)
         arcs["ilabel"], arcs["olabel"] = self.ilabel, self.olabel
         arcs["cost"], arcs["dst"] = self.cost, self.dst
         counts = COUNTS.pack(EXPANDED | properties, self.start, count, len(arcs))
         return b"".join((PREAMBLE, counts, states.tobytes(), arcs.tobytes()))
 
-    def to_fst(self, properties: int = 0) -> Fst:
+    def to_fst(self, properties: int = 0, epsilons: bool = True) -> Fst:
         """The arcs must be ordered by state."""
-        return pywrapfst.Fst.read_from_string(self.to_bytes(properties))
+        return pywrapfst.Fst.read_from_string(self.to_bytes(properties, epsilons))
 
     def compile(self) -> Fst:
         """An automaton ready to be the right side of a composition."""

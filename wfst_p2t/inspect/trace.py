@@ -8,7 +8,7 @@ import numpy as np
 from wfst_p2t.arrays import Array
 from wfst_p2t.decode.lattice import Lattice
 from wfst_p2t.decode.search import Derivation, Search
-from wfst_p2t.decode.spans import position
+from wfst_p2t.decode.spans import IDENTITY, position
 from wfst_p2t.fst.arcs import Arcs, Fst
 from wfst_p2t.inspect.drawing import stage_svg, stages_html
 from wfst_p2t.inspect.stage import Edge, Stage
@@ -80,7 +80,7 @@ def _topological(start: int, edges: Sequence[tuple[int, int, str, float]]) -> di
 
 def _words(best: Derivation, lattice: Lattice) -> Part:
     piece = best.setting.piece
-    won = {tuple(row) for row in best.spans[["start", "end", "origin", "entry"]].tolist()}
+    won = {tuple(row) for row in best.spans[IDENTITY].tolist()}
     spans = lattice.along(np.arange(len(lattice.src)))
     edges, at = [], {}
     for arc, (src, dst, cost) in enumerate(
@@ -113,7 +113,8 @@ def _parts(search: Search, best: Derivation) -> Iterator[tuple[str, Part]]:
         # Alone, one source's words have gaps between them; free edges carry a path across.
         edges, at, final = unscored(words.spans[words.spans["origin"] == origin])
         gaps = [Edge(node, node + 1, "", "", 0.0, False) for node in range(final)]
-        yield source.name, (sorted(edges + gaps), at, final)
+        repeats = sum(other.name == source.name for other in cascade.extras[:origin])
+        yield source.name + f"-{repeats}" * (repeats > 1), (sorted(edges + gaps), at, final)
     yield "words", unscored(words.spans)
     lattice = cascade.scored(
         cascade.narrowed(words, search.beams.scored or search.writer.bundle.settings.lattice_beam)

@@ -105,9 +105,22 @@ class NGram:
 
     def last(self, rows: Array) -> Array:
         """The cost of each row's last word."""
-        if len(rows) <= BLOCK:
-            return self.score(rows[:, -self.order :])[:, -1]
-        return np.concatenate([self.last(rows[i : i + BLOCK]) for i in range(0, len(rows), BLOCK)])
+        if len(rows) > BLOCK:
+            return np.concatenate(
+                [self.last(rows[i : i + BLOCK]) for i in range(0, len(rows), BLOCK)]
+            )
+        node = words = rows[:, -self.order :].T.astype(np.int64, order="C")
+        cost: Array = self.costs[0].take(words[-1])
+        for level in range(1, len(words)):
+            if not len(backoff := self.backoffs[level - 1]):
+                break
+            history = node[-2]
+            cost += backoff.take(history) * (history >= 0)
+            if not len(self.costs[level]):
+                break
+            node = find(self.trie.keys[level], node[:-1] << WORD_BITS | words[level:])
+            np.copyto(cost, self.costs[level].take(node[-1]), where=node[-1] >= 0)
+        return cost
 
     def probability(self, rows: Array) -> Array:
         return np.asarray(np.exp(-self.last(rows).astype(np.float64)))

@@ -11,6 +11,7 @@ from wfst_p2t.fst.arcs import Arcs, only_final
 from wfst_p2t.fst.paths import best_paths
 from wfst_p2t.fst.trie import word_loop
 
+WIDER = 6.0
 MARK = 1 << 21  # above every code point
 
 
@@ -38,11 +39,12 @@ class Checker:
             trie.cost,
             only_final(size, size + 1),
         )
-        lattice = pywrapfst.compose(
-            pywrapfst.compose(guesses.sorted().to_fst(), self.edits), self.words
-        )
+        # An edit that costs more than leaving the best guess unlisted cannot help one answer.
+        beam = self.unlisted_cost + (0 if n == 1 else WIDER)
+        edited = pywrapfst.compose(guesses.sorted().to_fst(), self.edits).prune(weight=beam)
+        lattice = pywrapfst.compose(edited, self.words)
         found = {text: (cost + self.unlisted_cost, text) for text, cost in spellings.items()}
-        for path in best_paths(lattice, 4 * n + 8):
+        for path in best_paths(lattice, 4 * n):
             text = text_of(path.olabels)
             found[text] = min(
                 found.get(text, (np.inf, "")), (path.cost, texts[path.ilabels[0] - 1])

@@ -8,6 +8,7 @@ from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.manifest import Rescoring
 from wfst_p2t.decode.lattice import Lattice
+from wfst_p2t.decode.spans import leave_no_choice
 from wfst_p2t.lm.ngram import NOTHING
 
 
@@ -18,6 +19,7 @@ class LinearRescorer(ABC):
 
     def __init__(self, bundle: Bundle, spec: Rescoring) -> None:
         self.name, self.weights = spec.name, np.array(spec.weights)
+        self.beam = spec.options.get("beam")  # the most that it is let overturn for one answer
 
     @property
     def width(self) -> int:
@@ -37,3 +39,20 @@ class LinearRescorer(ABC):
     def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
         lattice, features = self.measured(lattice)
         return lattice.plus(features @ self.weights)
+
+
+class PathRescorer(LinearRescorer):
+    """One that reaches too far for the whole lattice, and so looks only at the best paths."""
+
+    width = 1
+    paths: int
+
+    def best_paths(self, lattice: Lattice, wanted: int) -> Lattice:
+        return super().rescore(lattice.of_paths(lattice.best(max(self.paths, wanted))), wanted)
+
+    def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
+        if self.beam and wanted <= 1:
+            lattice = lattice.pruned(self.beam)
+            if not wanted and leave_no_choice(lattice.spans):
+                return lattice
+        return self.best_paths(lattice, max(wanted, 1))

@@ -6,16 +6,16 @@ from wfst_p2t.arrays import Array, Ragged, ranges
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.manifest import Rescoring
 from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.decode.rescorers.base import LinearRescorer
+from wfst_p2t.decode.rescorers.base import PathRescorer
 from wfst_p2t.decode.spans import HISTORY
 from wfst_p2t.lm.ngram import BOS, EOS
 from wfst_p2t.lm.spelling import character_labels
 
+BEAM_PER_WEIGHT = 8.0  # it seldom finds more than this between two texts that G finds close
 
-class CharacterNGram(LinearRescorer):
+
+class CharacterNGram(PathRescorer):
     """Its feature is what the context of each word's characters is worth."""
-
-    width = 1
 
     def __init__(self, bundle: Bundle, spec: Rescoring) -> None:
         super().__init__(bundle, spec)
@@ -23,6 +23,7 @@ class CharacterNGram(LinearRescorer):
         self.alphabet, self.alone = (
             bundle.array(f"{spec.name}.{name}") for name in ("alphabet", "alone")
         )
+        self.beam = BEAM_PER_WEIGHT * float(self.weights[0]) + 0.1
         self.reach = self.model.order  # a word has at least one character
 
     def features(self, lattice: Lattice, units: Array) -> Array:
@@ -42,6 +43,3 @@ class CharacterNGram(LinearRescorer):
         arc, at = ranges(windows.offsets[self.reach :: self.reach] - own, own)
         rows = windows.values[at[:, None] + np.arange(1 - self.reach, 1)]
         return np.bincount(arc, self.model.last(rows) - self.alone[rows[:, -1]], len(own))[:, None]
-
-    def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
-        return super().rescore(lattice.of_paths(lattice.best(max(self.paths, wanted))), wanted)

@@ -6,13 +6,11 @@ from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.manifest import Rescoring
 from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.decode.rescorers.base import LinearRescorer
+from wfst_p2t.decode.rescorers.base import PathRescorer
 
 
-class ExtendedBigrams(LinearRescorer):
+class ExtendedBigrams(PathRescorer):
     """P_1 is G itself, whatever its order."""
-
-    width = 1  # only the N best paths are ever expanded
 
     def __init__(self, bundle: Bundle, spec: Rescoring) -> None:
         super().__init__(bundle, spec)
@@ -25,6 +23,3 @@ class ExtendedBigrams(LinearRescorer):
         for k, bigram in self.bigrams.items():
             total += self.lambdas[k - 1] * bigram.probability(units[:, [-1 - k, -1]])
         return np.asarray(-np.log(total + 1e-300) - lattice.ngram)[:, None]
-
-    def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
-        return super().rescore(lattice.of_paths(lattice.best(max(self.paths, wanted))), wanted)

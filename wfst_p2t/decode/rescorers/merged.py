@@ -15,19 +15,16 @@ from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.manifest import Rescoring
 from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.decode.rescorers.base import LinearRescorer
+from wfst_p2t.decode.rescorers.base import PathRescorer
 from wfst_p2t.decode.spans import HISTORY
 from wfst_p2t.lm.ngram import NOTHING
 
 
-class MergedBigram(LinearRescorer):
-    width = 1
-
+class MergedBigram(PathRescorer):
     def __init__(self, bundle: Bundle, spec: Rescoring) -> None:
         super().__init__(bundle, spec)
         self.share, self.reach = spec.options["lambda"], spec.options["distance"] + 1
         self.stack = spec.options["stack"] or math.inf  # hypotheses extended from any one state
-        self.beam = spec.options.get("beam")  # the most that this model is let overturn
         self.pairs = bundle.ngram(spec.name)
 
     def _change(self, ngram: Array, distant: Array) -> Array:
@@ -50,9 +47,7 @@ class MergedBigram(LinearRescorer):
             total += (steps := steps @ adjacent)
         return np.asarray(total > 0)
 
-    def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
-        if self.beam and wanted == 1:
-            lattice = lattice.pruned(self.beam)
+    def best_paths(self, lattice: Lattice, wanted: int) -> Lattice:
         units, own = lattice.spans["unit"], lattice.trail[:, -1]
         earlier, later = self._reachable(lattice.spans).nonzero()
         table = np.zeros((len(units), len(units)))

@@ -19,7 +19,7 @@ from wfst_p2t.speech.repair import Settings, repair_timed
 
 RECORDINGS = Path("/usr/share/pocketsphinx/test/data")  # Debian's pocketsphinx-testdata
 DICTIONARY = Path(pocketsphinx.get_model_path("en-us/cmudict-en-us.dict"))
-SYNTHESISED, SHORTEST_REMOVED, COMMON = 60, 6, 300
+SYNTHESISED, SHORTEST_REMOVED, COMMON = 40, 6, 300
 SYSTEMS = {
     "recogniser": Settings(threshold=0),
     "repaired": Settings(),

@@ -114,6 +114,8 @@ def test_inspect_lists_and_writes_out_the_automata(run, tiny_path, tmp_path):
         == 0
     )
     assert pynini.Fst.read(tmp_path / "w.fst").output_symbols().member("汽車")
+    assert run("inspect", "-m", tiny_path, "--stage", "G", "-o", tmp_path / "g.arpa")[0] == 0
+    assert "\tいい 天気 です\n" in (tmp_path / "g.arpa").read_text("utf-8")
     assert "choose from input" in run("inspect", "-m", tiny_path, "あ", "--stage", "nope")[2]
 
 

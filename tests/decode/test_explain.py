@@ -54,6 +54,13 @@ def test_why_an_expected_text_lost(tiny):
     )
 
 
+def test_a_better_text_outside_the_beam_is_still_listed(tiny):
+    first, second = tiny.using(beam=0.1).explain("じんせいのてんき", 2).candidates
+    assert (first.text, second.text, second.cost) == ("人生の天気", "人生の転機", first.cost)
+    assert sum(step.cost for step in second.steps) == pytest.approx(first.cost)
+    assert second.steps[-1].rescorers["outside-beam"] > 0
+
+
 def test_the_command(run, tiny_path):
     out = run("inspect", "-m", tiny_path, "あめです", "--expect", "飴です")[1]
     assert (

@@ -206,7 +206,8 @@ def test_the_page_in_a_browser(web, tmp_path):
         "--dump-dom",
     ]
     command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    address = f"http://127.0.0.1:{web}/#{urlencode({'text': 'たぐはあめです', 'expect': ODD + 'は飴です'})}"
+    state = urlencode({"text": "たぐはあめです", "expect": ODD + "は飴です"})
+    address = f"http://127.0.0.1:{web}/#{state}"
     page = subprocess.run(
         [*command, address], capture_output=True, encoding="utf-8", timeout=120, check=True
     ).stdout

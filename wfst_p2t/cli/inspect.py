@@ -12,7 +12,7 @@ from wfst_p2t.cli.options import add_count, add_model, loaded
 from wfst_p2t.cli.output import one_line, table
 from wfst_p2t.errors import InputError
 from wfst_p2t.files import write_file
-from wfst_p2t.inspect.automata import automaton, sizes
+from wfst_p2t.inspect.automata import arpa, automaton, sizes
 from wfst_p2t.inspect.explain import Account
 from wfst_p2t.inspect.export import FORMATS, exported
 from wfst_p2t.inspect.trace import Trace
@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--stage", metavar="NAME", help="write out this stage, or this automaton of the bundle"
     )
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="a .fst, .txt, .dot or .svg file"
+        "-o", "--output", type=Path, metavar="FILE", help="a .fst, .txt, .dot or .svg file; .arpa for a stored n-gram"
     )
     parser.add_argument(
         "--context", default="", metavar="TEXT", help="the text to the left of the input"
@@ -124,7 +124,7 @@ def _stage(trace: Trace, name: str, kind: str) -> bytes:
 
 def run(options: argparse.Namespace) -> None:
     kind = options.output.suffix[1:].lower() if options.output else "txt"
-    if kind not in FORMATS:
+    if kind not in FORMATS and not (kind == "arpa" and options.text is None):
         options.refuse(f"the output's name must end in .{', .'.join(FORMATS)}")
     if options.text is None and options.output and not options.stage:
         options.refuse("--output needs a TEXT or a --stage")
@@ -138,7 +138,9 @@ def run(options: argparse.Namespace) -> None:
             return
         _explain(model, options)
         return
-    if options.text is None or f"{options.stage}.fst" in bundle.files:
+    if kind == "arpa":
+        data = arpa(bundle, options.stage)
+    elif options.text is None or f"{options.stage}.fst" in bundle.files:
         data = exported(automaton(bundle, options.stage), kind)
     else:
         data = _stage(model.trace(options.text, options.context), options.stage or "scored", kind)

@@ -1,11 +1,12 @@
 """Counting windows of words by shards, and merging the counts in bounded memory."""
 
+from itertools import pairwise
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from wfst_p2t.arrays import Array, stacked, sum_rows
+from wfst_p2t.arrays import Array, run_starts, stacked, sum_rows
 from wfst_p2t.compile.workers import DIGEST, Workers
 from wfst_p2t.lm.ngram import BOS, windows
 
@@ -51,6 +52,13 @@ def merged_counts(paths: Sequence[Path], width: int, memory: int) -> Iterator[tu
         yield sum_rows(table[:, :-1], table[:, -1])
 
 
+def _no_longer_than(most: int, stream: Array, marks: Array | None) -> Iterator[Marked]:
+    """Cut between sentences."""
+    starts = np.flatnonzero(stream == BOS)
+    for a, b in pairwise([*starts[run_starts(starts // max(most, 1))].tolist(), len(stream)]):
+        yield stream[a:b], None if marks is None else marks[a:b]
+
+
 def count_in_parts(
     workers: Workers,
     streams: Callable[[], Iterable[Marked]],
@@ -60,7 +68,10 @@ def count_in_parts(
     """The rows of several patterns of distances, all of one length, counted together."""
 
     def jobs() -> Iterator[tuple[Array, Array | None, tuple[int, ...]]]:
-        return ((*each, tuple(distances)) for each in streams() for distances in patterns)
+        width = max(map(max, patterns)) + 3
+        most = workers.memory // (workers.jobs * width * BYTES_PER_CELL)
+        parts = (part for each in streams() for part in _no_longer_than(most, *each))
+        return ((*part, tuple(distances)) for part in parts for distances in patterns)
 
     paths = workers.map(count_shard, jobs, VERSION, "counting")
     return merged_counts(paths, len(patterns[0]) + marked, workers.memory)

@@ -36,6 +36,7 @@ class Derivation(NamedTuple):
     setting: Setting
     spans: Array
     cost: float
+    handicap: float = 0.0  # the part of `cost` that keeps it below an answer found with less search
 
     def tokens(self) -> list[Token]:
         return self.setting.piece.tokens(self.spans)
@@ -166,7 +167,7 @@ class Search:
         yield Beams(np.inf, np.inf, max(homophones, 2 * n), wide=True)
 
     def alternatives(self, best: Derivation, n: int) -> list[Derivation]:
-        """`best`, then what a wider search finds below it, so the first never depends on n."""
+        """`best`, then what a wider search finds. The first thus never depends on n."""
         if n == 1:
             return [best]
         setting, text = best.setting, self.writer.text(best.tokens())
@@ -175,9 +176,9 @@ class Search:
             words = self.within(self.spans(setting.piece, beams), setting)
             found = self.distinct(setting, words, beams.scored, n + 1)
             others = [
-                each._replace(cost=max(each.cost, best.cost))
+                each._replace(cost=max(each.cost, best.cost), handicap=max(best.cost - each.cost, 0))
                 for other, each in found.items()
-                if other != text and each.cost >= best.cost - 1e-4
+                if other != text
             ]
             if len(others) >= n - 1:
                 break

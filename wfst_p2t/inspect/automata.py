@@ -1,5 +1,7 @@
 """A bundle's automata: their sizes, and each with symbol tables."""
 
+from wfst_p2t.corpus.arpa import arpa_lines
+from wfst_p2t.fst.symbols import escape
 import io
 from collections.abc import Callable
 from typing import NamedTuple
@@ -82,3 +84,11 @@ def automaton(bundle: Bundle, name: str) -> Fst:
         for labels, namer in zip((arcs.ilabel, arcs.olabel), _namers(bundle, name), strict=True)
     )
     return fst.set_input_symbols(inputs).set_output_symbols(outputs)
+
+
+def arpa(bundle: Bundle, name: str) -> bytes:
+    if f"{name}.cost1.npy" not in bundle.files:
+        raise InputError(f"{name} is not an n-gram model, so it has no ARPA form; G is one")
+    model, word = bundle.ngram(name), _namers(bundle, name)[1]
+    words = [escape(word(label)) for label in range(model.trie.size)]
+    return "".join(f"{line}\n" for line in arpa_lines(model, words)).encode()

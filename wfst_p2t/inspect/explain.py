@@ -60,7 +60,7 @@ class Explanation:
     expected: Verdict | None = None
 
 
-def _steps(search: Search, found: Derivation) -> list[Step]:
+def _steps(search: Search, found: Derivation, handicapped: bool) -> list[Step]:
     lattice = search.alone(found.setting, found.spans)
     words, ngram = lattice.labels("word"), lattice.ngram.tolist()
     orders = np.where(
@@ -70,6 +70,8 @@ def _steps(search: Search, found: Derivation) -> list[Step]:
     for rescorer in search.cascade.rescorers:
         before, lattice = lattice, rescorer.rescore(lattice, 1)
         shares[rescorer.name] = (lattice.cost - before.cost).tolist()
+    if handicapped:
+        shares["outside-beam"] = [*[0.0] * (len(ngram) - 1), found.handicap]
     end = found.setting.piece.offset + found.setting.length
     heads = [(t.surface, t.reading, t.start, t.end, t.source) for t in found.tokens()] + [
         ("", "", end, end, "end")
@@ -87,11 +89,11 @@ def _steps(search: Search, found: Derivation) -> list[Step]:
 
 
 def account(search: Search, pieces: Sequence[Derivation]) -> Account:
-    candidate = search.candidate(pieces)
+    candidate, handicapped = search.candidate(pieces), any(each.handicap for each in pieces)
     return Account(
         candidate.text,
         candidate.cost,
-        tuple(step for each in pieces for step in _steps(search, each)),
+        tuple(step for each in pieces for step in _steps(search, each, handicapped)),
     )
 
 

@@ -73,9 +73,9 @@ class Recogniser:
             loglevel="FATAL",
             lm=None,
             allphone=phone_model,
-            lw=2.0,
-            beam=1e-20,
-            pbeam=1e-20,
+            lw=3.0,
+            beam=1e-14,
+            pbeam=1e-14,
             allphone_ci=False,
         )
 

@@ -7,7 +7,17 @@ from pathlib import Path
 
 from benchmarks.common import ROOT, Bench
 
-NAMES = ("japanese", "adaptation", "chinese", "bunsetsu", "syntax", "spelling", "audio", "components", "scale")
+NAMES = (
+    "japanese",
+    "adaptation",
+    "chinese",
+    "bunsetsu",
+    "syntax",
+    "spelling",
+    "audio",
+    "components",
+    "scale",
+)
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(NAMES)} (default: all)")

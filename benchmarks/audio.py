@@ -23,6 +23,7 @@ SYNTHESISED, SHORTEST_REMOVED, COMMON = 40, 6, 300
 SYSTEMS = {
     "recogniser": Settings(threshold=0),
     "repaired": Settings(),
+    "repaired, threshold 0.9": Settings(threshold=0.9),
     "repaired, no checker": Settings(spellcheck=False),
     "repaired from phones only": Settings(phones_only=True),
 }

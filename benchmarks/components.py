@@ -8,7 +8,17 @@ from collections.abc import Sequence
 from types import FrameType
 
 import wfst_p2t
-from benchmarks.common import SUITE, Bench, errors_removed, mean_cer, ours, pooled, show, speed, tokens
+from benchmarks.common import (
+    SUITE,
+    Bench,
+    errors_removed,
+    mean_cer,
+    ours,
+    pooled,
+    show,
+    speed,
+    tokens,
+)
 from wfst_p2t.corpus.gold import Item
 
 OPENFST_CALL = re.compile(r"pywrapfst\.|\.(prune|rmepsilon)\(")
@@ -20,10 +30,23 @@ def _ablation(name: str, files: Sequence[list[Item]], sources: Sequence[str]) ->
     systems = {"G alone": model.using(rescore=False), "default": model}
     systems |= {f"G + {each}": model.using(rescore=[each]) for each in model.rescorers}
     systems |= {f"default without {each}": model.using(without=[each]) for each in sources}
-    runs = {title: [ours(each, items, len if name == "ja" else tokens) for items in files] for title, each in systems.items()}
-    rows = [[title, mean_cer(each), errors_removed(pooled(runs["G alone"]), pooled(each))] for title, each in runs.items()]
-    rows = [[*row, speed(each) / speed(runs["default"])] for row, each in zip(rows, runs.values(), strict=True)]
-    show(f"Components of {name}", ["system", "mean CER", "errors removed from G alone, %", "speed × default"], rows)
+    runs = {
+        title: [ours(each, items, len if name == "ja" else tokens) for items in files]
+        for title, each in systems.items()
+    }
+    rows = [
+        [title, mean_cer(each), errors_removed(pooled(runs["G alone"]), pooled(each))]
+        for title, each in runs.items()
+    ]
+    rows = [
+        [*row, speed(each) / speed(runs["default"])]
+        for row, each in zip(rows, runs.values(), strict=True)
+    ]
+    show(
+        f"Components of {name}",
+        ["system", "mean CER", "errors removed from G alone, %", "speed × default"],
+        rows,
+    )
 
 
 def _inside_openfst(model: wfst_p2t.Model, texts: Sequence[str]) -> float:
@@ -31,7 +54,13 @@ def _inside_openfst(model: wfst_p2t.Model, texts: Sequence[str]) -> float:
     samples = []
 
     def sample(_: int, frame: FrameType | None) -> None:
-        samples.append(bool(OPENFST_CALL.search(linecache.getline(frame.f_code.co_filename, frame.f_lineno or 0))))
+        samples.append(
+            bool(
+                OPENFST_CALL.search(
+                    linecache.getline(frame.f_code.co_filename, frame.f_lineno or 0)
+                )
+            )
+        )
 
     signal.signal(signal.SIGPROF, sample)
     signal.setitimer(signal.ITIMER_PROF, 0.004, 0.004)
@@ -60,4 +89,8 @@ def run(bench: Bench) -> None:
     ]
     show("Where the time goes", ["measure", "figure"], rows)
     _ablation("ja", suite, ["katakana", "numbers"])
-    _ablation("zh-hans", [bench.gold(f"zh/{name}/dev.hans.pinyin-toneless.tsv.xz") for name in ("gsd", "pud")], [])
+    _ablation(
+        "zh-hans",
+        [bench.gold(f"zh/{name}/dev.hans.pinyin-toneless.tsv.xz") for name in ("gsd", "pud")],
+        [],
+    )

@@ -34,23 +34,51 @@ def _count(bench: Bench, shards: int) -> tuple[float, float, int, float]:
     with tempfile.TemporaryDirectory(dir=bench.scratch) as folder:
         workers, started = Workers(Path(folder), memory=MEMORY << 20), time.process_time()
         tracemalloc.start()
-        words = sum(counts.sum() for _, counts in count_in_parts(workers, partial(_streams, bench, shards), [(2, 1, 0)]))
+        words = sum(
+            counts.sum()
+            for _, counts in count_in_parts(workers, partial(_streams, bench, shards), [(2, 1, 0)])
+        )
         peak = tracemalloc.get_traced_memory()[1] >> 20
         tracemalloc.stop()
-        return words, time.process_time() - started, peak, sum(p.stat().st_size for p in Path(folder).iterdir()) / words
+        return (
+            words,
+            time.process_time() - started,
+            peak,
+            sum(p.stat().st_size for p in Path(folder).iterdir()) / words,
+        )
 
 
 def run(bench: Bench) -> None:
     counted = [_count(bench, shards) for shards in (5, 50)]
-    rows = [[int(words), seconds, seconds / counted[0][1], peak] for words, seconds, peak, _ in counted]
-    show(f"Counting trigrams with --memory {MEMORY}", ["words", "CPU seconds", "× the first", "peak MiB"], rows)
+    rows = [
+        [int(words), seconds, seconds / counted[0][1], peak] for words, seconds, peak, _ in counted
+    ]
+    show(
+        f"Counting trigrams with --memory {MEMORY}",
+        ["words", "CPU seconds", "× the first", "peak MiB"],
+        rows,
+    )
 
     batch, started = next(batches(passages(TEXT, bench.data))), time.process_time()
     (path := bench.scratch / "shard").write_bytes((data := annotate(batch, "sudachi")) + bytes(16))
     size, seconds = sum(len(each.text) for each in unbatched(batch)), time.process_time() - started
     words = BIG * np.count_nonzero(Shard.read(path).tokens >= 0) / size
     rows = [
-        ["annotating with SudachiPy", f"{size / seconds:,.0f} characters", BIG / size * seconds / 3600, BIG * len(data) / size / 1e9],
-        ["counting trigrams", f"{counted[1][0] / counted[1][1]:,.0f} words", words * counted[1][1] / counted[1][0] / 3600, words * counted[1][3] / 1e9],
+        [
+            "annotating with SudachiPy",
+            f"{size / seconds:,.0f} characters",
+            BIG / size * seconds / 3600,
+            BIG * len(data) / size / 1e9,
+        ],
+        [
+            "counting trigrams",
+            f"{counted[1][0] / counted[1][1]:,.0f} words",
+            words * counted[1][1] / counted[1][0] / 3600,
+            words * counted[1][3] / 1e9,
+        ],
     ]
-    show("Ten billion characters, extrapolated", ["stage", "measured, a CPU second", "core hours", "GB of shards"], rows)
+    show(
+        "Ten billion characters, extrapolated",
+        ["stage", "measured, a CPU second", "core hours", "GB of shards"],
+        rows,
+    )

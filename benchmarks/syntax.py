@@ -19,7 +19,7 @@ from wfst_p2t.progress import log
 from wfst_p2t.rules.script import CLASSES
 from wfst_p2t.rules.tables import table
 
-SIZES, TESTED, GENERATED_PER_PHRASE = (5_000, 10_000, 15_000), 500, 10
+SIZES, TESTED, GENERATED_PER_PHRASE = (5_000, 10_000, 15_000), 500, 40
 RIVALS, NOISE, LEAD = 5, 1.0, 2.5  # the right kana is first at about four positions in five
 
 

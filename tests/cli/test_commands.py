@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -75,6 +76,17 @@ def test_each_answer_is_flushed_as_it_is_made(tiny_path):
 def test_bad_usage_and_bad_data(run, arguments, status, message):
     got, out, err = run(*arguments)
     assert (got, out) == (status, "") and message in err
+
+
+def test_an_ascii_locale(tiny_path):
+    plain = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    command = [sys.executable, "-m", "wfst_p2t", "convert", "-m", tiny_path, "あめです"]
+    assert subprocess.check_output(command, env=plain).decode() == "雨です\n"
+
+
+def test_a_header_may_put_the_answer_first(run, tiny_path, tmp_path):
+    gold = write(tmp_path, "g.csv", "expected,input\n雨です,あめです\n")
+    assert json.loads(run("evaluate", "-m", tiny_path, gold, "--format", "json")[1])["cer"] == 0
 
 
 def test_evaluate_by_hand(run, tiny_path, tmp_path):

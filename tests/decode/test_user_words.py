@@ -16,6 +16,7 @@ FORMS = {
     "atok": ("!!ATOK_TANGO_TEXT_HEADER_1\r\nそらまめ\t宙豆\t名詞*\r\n", "cp932"),
     "skk": (";; okuri-nasi entries.\nそらまめ /宙豆;note/空豆/\n", "euc_jp"),
     "csv": ("単語,読み\n宙豆,ソラマメ\n", "utf-8-sig"),
+    "reversed": ("名詞\t宙豆\tそらまめ\n", "utf-8"),
     "spaces": ("そらまめ 宙豆\n", "utf-8"),
     "romaji": ("soramame\t宙豆\n", "utf-8"),
 }

@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Sequence
 
+from wfst_p2t.corpus.text import undecodable
 from wfst_p2t.errors import Error
 from wfst_p2t.progress import log
 
@@ -61,6 +62,17 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(arguments)
 
 
+def _as_typed(argument: str) -> str:
+    """In an ASCII locale, UTF-8 text arrives undecoded. A file's name must stay as it came."""
+    if sys.getfilesystemencoding() == "utf-8" or os.path.lexists(argument):
+        return argument
+    return (
+        os.fsencode(argument).decode("utf-8", "surrogateescape")
+        if undecodable(argument)
+        else argument
+    )
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -70,14 +82,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        options = _parse(sys.argv[1:] if arguments is None else arguments)
+        options = _parse([*map(_as_typed, sys.argv[1:])] if arguments is None else arguments)
         status = int(options.run(options) or 0)
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # the reader has seen enough, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except (Error, OSError) as error:
+    except (Error, OSError, UnicodeEncodeError) as error:
         log.error("%s", error)
         return 1
     except MemoryError:

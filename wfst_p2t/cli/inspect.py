@@ -29,7 +29,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--stage", metavar="NAME", help="write out this stage, or this automaton of the bundle"
     )
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="a .fst, .txt, .dot or .svg file; .arpa for a stored n-gram"
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="a .fst, .txt, .dot or .svg file; .arpa for a stored n-gram",
     )
     parser.add_argument(
         "--context", default="", metavar="TEXT", help="the text to the left of the input"

@@ -1,7 +1,7 @@
 """Counting windows of words by shards, and merging the counts in bounded memory."""
 
-from itertools import pairwise
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np

@@ -4,9 +4,11 @@ import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wfst_p2t.corpus.table import rows
+from wfst_p2t.corpus.table import is_heading, rows
 from wfst_p2t.corpus.text import StrPath, lines
 from wfst_p2t.errors import InputError, bad_line
+
+ANSWER_HEADINGS = ("expected", "answer", "gold", "output", "surface", "word", "正解", "表記")
 
 
 class Item(NamedTuple):
@@ -36,8 +38,11 @@ def read_gold(path: StrPath, encoding: str | None = None) -> list[Item]:
     numbered = list(lines(path, encoding))
     if "".join(line.strip() for _, line in numbered[:2]).replace(" ", "").startswith("[{"):
         return list(_from_json(path, "\n".join(line for _, line in lines(path, encoding, True))))
-    items = []
-    for number, cells in rows(numbered):
+    items, found = [], list(rows(numbered, headings=True))
+    heading = found.pop(0)[1] if found and is_heading(found[0][1]) else [""]
+    for number, cells in found:
+        if heading[0].lower() in ANSWER_HEADINGS:
+            cells[:2] = cells[1::-1]
         if len(cells) < 2:
             raise bad_line(path, number, "no expected text: write the input, a tab and the answer")
         items.append(Item(number, cells[0], tuple(filter(None, cells[1:]))))

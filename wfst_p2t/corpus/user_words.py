@@ -120,19 +120,22 @@ def _rime(lines: Sequence[Line], end: int) -> Found:
 
 
 def _columns(lines: Sequence[Line], typable: Callable[[str], bool]) -> Found:
-    """The reading comes first, unless it is the second column that can be typed."""
+    """The reading is the first of the three columns that can most often be typed."""
     kept = [(n, line) for n, line in lines if not line.startswith(("#", "!"))]
     if not any(mark in line for _, line in kept[:SAMPLE] for mark in "\t,;"):
         kept = [(number, "\t".join(re.split(" +", line, maxsplit=1))) for number, line in kept]
     found = list(rows(kept))
-    pairs = [cells for _, cells in found[:SAMPLE] if len(cells) > 1]
-    swapped = sum(typable(cells[1]) - typable(cells[0]) for cells in pairs) > 0
+    scores = [
+        sum(typable(cells[at]) for _, cells in found[:SAMPLE] if at < len(cells)) for at in range(3)
+    ]
+    said = scores.index(max(scores))
+    written, tagged = [(1, 2), (0, 2), (1, 0)][said]
     for number, cells in found:
-        if len(cells) < 2 or (not all(cells[:2]) and cells[2:3] != [SUPPRESSED[0]]):
+        reading, surface, tag = ([*cells, "", ""][at] for at in (said, written, tagged))
+        if not surface or (not reading and tag != SUPPRESSED[0]):
             yield Problem(number, "expected a reading and a word, between tabs or commas")
         else:
-            reading, surface = cells[1::-1] if swapped else cells[:2]
-            yield UserWord(reading, surface, "".join(cells[2:3]).rstrip("*$"), line=number)
+            yield UserWord(reading, surface, tag.rstrip("*$"), line=number)
 
 
 def read_user_words(

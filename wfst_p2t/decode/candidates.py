@@ -6,12 +6,13 @@ from functools import cached_property
 
 import pywrapfst
 
-from wfst_p2t.arrays import Array, Ragged, text_of
+from wfst_p2t.arrays import Array, text_of
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.spans import SILENT, Describer, position
 from wfst_p2t.decode.typed import Input, between
 from wfst_p2t.fst.arcs import Fst
 from wfst_p2t.fst.paths import best_paths
+from wfst_p2t.lm.lexicon import SOURCES
 from wfst_p2t.rules.script import fold
 
 LITERAL = -2  # the origin of a span whose text the caller gave
@@ -94,7 +95,7 @@ class Piece:
             surface = reading = (typed.strip() if language.word_separator else "") or typed
         return Token(surface, reading, self.offset + start, self.offset + end, source)
 
-    def surfaces(self, spans: Array) -> list[str]:
+    def surfaces(self, spans: Array, folded: bool = False) -> list[str]:
         """What `tokens` would write. Plain words come straight from the lexicon's table."""
         lexicon = self.writer.bundle.lexicon
         letters, offsets, source = (
@@ -102,22 +103,21 @@ class Piece:
             lexicon.surfaces.offsets.item,
             lexicon.source.item,
         )
-        return [
-            letters[offsets(entry) : offsets(entry + 1)]
-            if origin == 0 and not source(entry)
-            else self._cached(origin, entry, start, end).surface
-            for start, end, _, _, _, origin, entry in spans.tolist()
-            if origin != SILENT
-        ]
+        joined, found = not self.writer.bundle.settings.language.word_separator, []
+        for start, end, _, _, _, origin, entry in spans.tolist():
+            kind = SOURCES[source(entry)] if origin == 0 else None
+            if kind == "lexicon":
+                found.append(letters[offsets(entry) : offsets(entry + 1)])
+            elif origin != SILENT:
+                copy = kind == "passthrough" and joined and self.source.copy(start // 2, end // 2)
+                surface = copy or self._cached(origin, entry, start, end).surface
+                found.append(fold(surface) if folded and joined else surface)
+        return found
 
-    def texts(self, spans: Array) -> Ragged:
+    def texts(self, spans: Array) -> list[str]:
         """What each span writes, folded as training text is; nothing for a silent one."""
-        surfaces = iter(self.surfaces(spans))
-        spaced = self.writer.bundle.settings.language.word_separator
-        written = (
-            "" if origin == SILENT else next(surfaces) for origin in spans["origin"].tolist()
-        )
-        return Ragged.of_texts([text if spaced else fold(text) for text in written])
+        surfaces = iter(self.surfaces(spans, folded=True))
+        return ["" if origin == SILENT else next(surfaces) for origin in spans["origin"].tolist()]
 
     def _cached(self, origin: int, entry: int, start: int, end: int) -> Token:
         key = (origin, entry, position(start), position(end))

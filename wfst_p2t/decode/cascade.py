@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pywrapfst
 
-from wfst_p2t.arrays import Array
+from wfst_p2t.arrays import Array, Ragged
 from wfst_p2t.decode.lattice import Lattice, Spell
 from wfst_p2t.decode.spans import WordSource, best_few, in_order, join, lattice_fst, silent
 from wfst_p2t.decode.syntax import Syntax
@@ -125,7 +125,7 @@ class Cascade:
     def _admitted(self, syntax: Syntax, words: Words, lattice: Fst) -> Fst:
         free = words.spans.copy()
         free["cost"] = 0
-        admitted = syntax.admitted_spans(free, words.spell(free), words.last)
+        admitted = syntax.admitted_spans(free, Ragged.of_texts(words.spell(free)), words.last)
         if admitted is None:
             log.warning("the phrase acceptor admits no path here, so the search went without it")
             return lattice

@@ -81,4 +81,6 @@ class UserDictionary:
             raise InputError(
                 f"{messages[0]}; no row of this file could be used, so check its format and -m"
             )
+        if not words and changed.suppressed == self.suppressed:
+            messages.append(f"{name_of(path)} has no words")
         return replace(changed, files=(*self.files, Batch(tuple(words)))), messages

@@ -1,17 +1,19 @@
 """The scored lattice that rescorers take and return."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pywrapfst
 
-from wfst_p2t.arrays import Array, Ragged, matches
+from wfst_p2t.arrays import Array, matches
 from wfst_p2t.decode.spans import HISTORY, join
 from wfst_p2t.fst.arcs import TOP_SORTED, Arcs, Fst, only_final, tables
 from wfst_p2t.fst.paths import best_paths
 
-Spell = Callable[[Array], Ragged]  # spans in, their characters out
+FEW_ARCS = 250  # so few are searched in less time than it takes to hand them to OpenFst
+Spell = Callable[[Array], list[str]]  # spans in, their characters out
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,13 +76,6 @@ class Lattice:
         """Each arc's last few words."""
         return np.asarray(self.spans[column].take(self.trail))
 
-    def span_texts(self) -> Ragged:
-        return self.spell(self.spans)
-
-    def texts(self) -> Ragged:
-        """The characters that each arc writes."""
-        return self.span_texts().take(self.trail[:, -1])
-
     def plus(self, costs: Array) -> "Lattice":
         return Lattice(
             self.spans,
@@ -115,13 +110,38 @@ class Lattice:
 
     def best(self, n: int = 1) -> list[Array]:
         """The arcs of each of the n cheapest paths."""
-        if len(self.src) == self.final and (self.dst - self.src == 1).all():
-            return [np.arange(self.final)]
-        return [path.ilabels - 1 for path in best_paths(self.fst(), n)]
+        if n > 1 or len(self.src) > FEW_ARCS:
+            return [path.ilabels - 1 for path in best_paths(self.fst(), n)]
+        (_, choice), dst, state, arcs = self.to_end(self.cost.tolist()), self.dst.tolist(), 0, []
+        while state != self.final:
+            arcs.append(choice[state])
+            state = dst[arcs[-1]]
+        return [np.array(arcs)]
+
+    def to_end(self, costs: Sequence[float]) -> tuple[list[float], list[int]]:
+        """From each state, the least cost to the end and the arc to take."""
+        ahead, choice = [math.inf] * self.final + [0.0], [0] * self.final
+        src, dst = self.src.tolist(), self.dst.tolist()
+        for arc in range(len(src) - 1, -1, -1):
+            if (through := costs[arc] + ahead[dst[arc]]) <= ahead[src[arc]]:
+                ahead[src[arc]], choice[src[arc]] = through, arc
+        return ahead, choice
+
+    def _within(self, beam: float) -> Array:
+        if len(self.src) > FEW_ARCS:
+            kept = pywrapfst.prune(self.fst(), weight=beam)
+            return np.asarray(np.sort(tables(kept)[2]["ilabel"]) - 1)
+        ahead, _ = self.to_end(costs := self.cost.tolist())
+        spent, limit, arcs = [0.0] + [math.inf] * self.final, ahead[0] + beam, []
+        for arc, (src, dst) in enumerate(zip(self.src.tolist(), self.dst.tolist(), strict=True)):
+            if (cost := spent[src] + costs[arc]) + ahead[dst] <= limit:
+                spent[dst] = min(cost, spent[dst])
+                arcs.append(arc)
+        return np.array(arcs)
 
     def pruned(self, beam: float) -> "Lattice":
         """The arcs of the paths within `beam` of the best, and only the spans that they use."""
-        arcs = np.sort(tables(pywrapfst.prune(self.fst(), weight=beam))[2]["ilabel"]) - 1
+        arcs = self._within(beam)
         src, dst, trail = self.src[arcs], self.dst[arcs], self.trail[arcs]
         used, entered = np.arange(len(self.spans)) < HISTORY, np.zeros(self.final + 1, bool)
         used[trail], entered[dst] = True, True

@@ -176,7 +176,9 @@ class Search:
             words = self.within(self.spans(setting.piece, beams), setting)
             found = self.distinct(setting, words, beams.scored, n + 1)
             others = [
-                each._replace(cost=max(each.cost, best.cost), handicap=max(best.cost - each.cost, 0))
+                each._replace(
+                    cost=max(each.cost, best.cost), handicap=max(best.cost - each.cost, 0)
+                )
                 for other, each in found.items()
                 if other != text
             ]

@@ -45,7 +45,13 @@ class Syntax:
         return None if is_empty(fst) else fst.rmepsilon()
 
     def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
-        fst = self.admitted(lattice.src, lattice.dst, lattice.cost, lattice.texts(), lattice.final)
+        fst = self.admitted(
+            lattice.src,
+            lattice.dst,
+            lattice.cost,
+            Ragged.of_texts(lattice.spell(lattice.spans)).take(lattice.trail[:, -1]),
+            lattice.final,
+        )
         if is_empty(fst):
             return lattice
         # One path may be cut into phrases in many ways; determinising leaves it once.

@@ -1,7 +1,5 @@
 """A bundle's automata: their sizes, and each with symbol tables."""
 
-from wfst_p2t.corpus.arpa import arpa_lines
-from wfst_p2t.fst.symbols import escape
 import io
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,10 +8,11 @@ import pynini
 
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.parts import ragged_from
+from wfst_p2t.corpus.arpa import arpa_lines
 from wfst_p2t.errors import InputError
 from wfst_p2t.fst.arcs import HEADER_SIZE, Arcs, Fst
 from wfst_p2t.fst.check import read_counts
-from wfst_p2t.fst.symbols import symbol_table
+from wfst_p2t.fst.symbols import escape, symbol_table
 from wfst_p2t.lm.lexicon import MARK, SOURCES
 from wfst_p2t.rules.script import RUN_LABELS, class_symbol
 

@@ -15,7 +15,7 @@ from wfst_p2t.fst.trie import word_loop
 MARK = 1
 # Read in its place after an entry that a homophone all but rules out. Only a wide search offers it.
 RARE_MARK = 2
-RARE_MARGIN = 7.5  # nats behind the likeliest way to write the same phonemes
+RARE_MARGIN = 6.25  # nats behind the likeliest way to write the same phonemes
 LONGEST_CROWDED, PHONEME_BITS = 5, 12  # longer readings have few homophones
 # Bundles store indexes into this list, so it only grows at its end.
 SOURCES = (

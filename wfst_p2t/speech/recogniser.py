@@ -17,6 +17,9 @@ from wfst_p2t.speech.repair import NOT_A_WORD, THRESHOLD, RepairedWord, Settings
 
 RATE, FRAMES_PER_SECOND = 16_000, 100
 LONGEST_UTTERANCE = 30  # seconds; longer audio is cut at its quietest moments
+# A narrow search sometimes sticks in one phone for seconds; then the next is tried. Each is a beam,
+# and whether phones are modelled without their neighbours.
+PHONE_SEARCHES, STUCK = ((1e-14, False), (1e-22, False), (1e-20, True)), 0.7
 BLOCK = 1 << 18
 
 
@@ -68,16 +71,19 @@ class Recogniser:
                 f"PocketSphinx cannot start with the dictionary {dictionary}"
             ) from None
         phone_model = sphinx.get_model_path("en-us/en-us-phone.lm.bin")
-        self.phones = sphinx.Decoder(
-            samprate=RATE,
-            loglevel="FATAL",
-            lm=None,
-            allphone=phone_model,
-            lw=3.0,
-            beam=1e-14,
-            pbeam=1e-14,
-            allphone_ci=False,
-        )
+        self.phones = [
+            sphinx.Decoder(
+                samprate=RATE,
+                loglevel="FATAL",
+                lm=None,
+                allphone=phone_model,
+                lw=3.0,
+                beam=beam,
+                pbeam=beam,
+                allphone_ci=alone,
+            )
+            for beam, alone in PHONE_SEARCHES
+        ]
 
     @staticmethod
     def _decode(decoder: Any, name: str, offset: float, audio: bytes) -> Iterator[Timed]:
@@ -109,10 +115,11 @@ class Recogniser:
                 for w in self._decode(self.words, name, offset, audio)
                 if not NOT_A_WORD.fullmatch(w.text)
             )
-            phones += (
-                phone._replace(confidence=None)
-                for phone in self._decode(self.phones, name, offset, audio)
-            )
+            for decoder in self.phones:
+                heard = list(self._decode(decoder, name, offset, audio))
+                if all(p.duration < STUCK or p.text == "SIL" or p.text[0] == "+" for p in heard):
+                    break
+            phones += (phone._replace(confidence=None) for phone in heard)
         return words, phones
 
 

@@ -21,9 +21,10 @@ from wfst_p2t.progress import track
 THRESHOLD = 0.5
 NOT_A_WORD = re.compile(r"(?!<unk>)(<.*>|\[.*\]|\+.*\+|!SIL)", re.I)
 NOISE = re.compile(r"\+.*\+|\[.*\]|<.*>|NSN|nsn")
-MOST_MERGED, MOST_PHONES, LONGEST_GAP = 4, 40, 0.1  # words, phones, seconds
-WORD_COST = 4.0  # of each word that a doubtful stretch is cut into
-OTHER_OPINION = 0.2  # the probability of the phone recogniser, where the two recognisers differ
+MOST_MERGED, LONGEST_MERGED, LONGEST_GAP = 4, 1.0, 0.1  # words, seconds, seconds
+MOST_PHONES = 40
+WORD_COST = -3.0  # each word pays for its own ending, which alone would join too many
+OTHER_OPINION = 0.35  # the probability of the phone recogniser, where the two recognisers differ
 LEAST_COVERED = 0.5
 Channels = dict[tuple[str, str], list[Timed]]
 
@@ -112,17 +113,17 @@ class _Channel:
         ).entry
         if (entries < 0).any():
             return []
-        return [bundle.phonemes[p] for entry in entries for p in bundle.lexicon.readings[entry]]
+        return [
+            bundle.phonemes[p].rstrip("012")
+            for entry in entries
+            for p in bundle.lexicon.readings[entry]
+        ]
 
     def _evidence(self, words: Sequence[Timed]) -> list[dict[str, float]]:
         """The phones heard, with the word recogniser's guess as a second opinion on each."""
         low, high = self.middles.searchsorted([words[0].start, words[-1].end])
         heard = [phone.text for phone in self.phones[low:high]]
-        guessed = (
-            []
-            if self.settings.phones_only or not heard
-            else [each.rstrip("012") for each in self._listed(words)]
-        )
+        guessed = [] if self.settings.phones_only or not heard else self._listed(words)
         if not guessed:
             return [{phone: 1.0} for phone in heard]
         positions = []
@@ -147,11 +148,12 @@ class _Channel:
         evidence, original = self._evidence(words), " ".join(word.text for word in words)
         cost, text = (math.inf if len(words) > 1 else 0.0), original
         if 0 < len(evidence) <= MOST_PHONES:
-            best = self.model.spellings(evidence, 1, spellcheck=self.settings.spellcheck)[0]
-            cost, text = (
-                best.cost,
-                best.text.upper() if original.isupper() and original[0] != "<" else best.text,
-            )
+            (best,) = self.model.spellings(evidence, 1, spellcheck=self.settings.spellcheck)
+            cost, text = best.cost, best.text
+            said = [each.rstrip("012") for each in best.tokens[0].reading.split()]
+            if len(words) == 1 and not self.settings.phones_only and said == self._listed(words):
+                text = original  # the phones bear it out; only its spelling would change
+            text = text.upper() if original.isupper() and original[0] != "<" else text
         confidence = min(word.confidence or 0 for word in words)
         return cost, RepairedWord(
             *words[0][:3], words[-1].end - words[0].start, text, original, confidence
@@ -162,7 +164,11 @@ class _Channel:
         best: list[tuple[float, int, RepairedWord | None]] = [(0.0, 0, None)]
         for end in range(1, len(run) + 1):
             starts = range(max(end - (MOST_MERGED if self.settings.merge else 1), 0), end)
-            options = ((start, *self._respelt(run[start:end])) for start in starts)
+            options = (
+                (start, *self._respelt(run[start:end]))
+                for start in starts
+                if start == end - 1 or run[end - 1].end - run[start].start <= LONGEST_MERGED
+            )
             best.append(
                 min(
                     ((best[s][0] + cost + WORD_COST, s, word) for s, cost, word in options),

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from wfst_p2t.arrays import Array, Ragged, ranges
+from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.manifest import Rescoring
 from wfst_p2t.decode.lattice import Lattice
 from wfst_p2t.decode.rescorers.base import PathRescorer
 from wfst_p2t.decode.spans import HISTORY
-from wfst_p2t.lm.ngram import BOS, EOS
-from wfst_p2t.lm.spelling import character_labels
+from wfst_p2t.lm.ngram import BOS, EOS, NOTHING, UNK
 
 BEAM_PER_WEIGHT = 8.0  # it seldom finds more than this between two texts that G finds close
 
@@ -17,29 +16,41 @@ BEAM_PER_WEIGHT = 8.0  # it seldom finds more than this between two texts that G
 class CharacterNGram(PathRescorer):
     """Its feature is what the context of each word's characters is worth."""
 
+    reach = 1  # it is only given paths side by side, and follows each
+
     def __init__(self, bundle: Bundle, spec: Rescoring) -> None:
         super().__init__(bundle, spec)
         self.model, self.paths = bundle.ngram(spec.name), spec.options["paths"]
-        self.alphabet, self.alone = (
-            bundle.array(f"{spec.name}.{name}") for name in ("alphabet", "alone")
-        )
+        self.alone = bundle.array(f"{spec.name}.alone")
+        self.labels = {
+            chr(code): label
+            for label, code in enumerate(bundle.array(f"{spec.name}.alphabet").tolist(), UNK + 1)
+        }
         self.beam = BEAM_PER_WEIGHT * float(self.weights[0]) + 0.1
-        self.reach = self.model.order  # a word has at least one character
 
     def features(self, lattice: Lattice, units: Array) -> Array:
-        texts, unit = lattice.span_texts(), lattice.spans["unit"]
-        edge = (unit == BOS) | (unit == EOS)
-        labels = np.insert(
-            character_labels(self.alphabet, texts.values), texts.offsets[:-1][edge], unit[edge]
-        )
-        sizes = texts.sizes + edge
-        unknown = np.flatnonzero(sizes[:HISTORY] == 0)  # the left context's characters are not kept
-        spans = Ragged(
-            np.insert(labels, sizes.cumsum()[unknown], 0),
-            np.maximum(sizes, np.arange(len(sizes)) < HISTORY),
-        )
-        windows = spans.take(lattice.trail[:, -self.reach :].ravel())
-        own = windows.sizes[self.reach - 1 :: self.reach]
-        arc, at = ranges(windows.offsets[self.reach :: self.reach] - own, own)
-        rows = windows.values[at[:, None] + np.arange(1 - self.reach, 1)]
-        return np.bincount(arc, self.model.last(rows) - self.alone[rows[:, -1]], len(own))[:, None]
+        order, unit = self.model.order, lattice.spans["unit"].tolist()
+        letters = [
+            [EOS] if kind == EOS else [self.labels.get(char, UNK) for char in text]
+            for text, kind in zip(lattice.spell(lattice.spans), unit, strict=True)
+        ]
+        # The left context's characters are not kept; only a sentence's start is known.
+        recent = {0: (*[NOTHING] * order, BOS if unit[HISTORY - 1] == BOS else NOTHING)[1:]}
+        rows, owner = [], []
+        for arc, (src, dst, span) in enumerate(
+            zip(
+                lattice.src.tolist(),
+                lattice.dst.tolist(),
+                lattice.trail[:, -1].tolist(),
+                strict=True,
+            )
+        ):
+            row = recent[src]
+            for letter in letters[span]:
+                rows.append(row := (*row[1:], letter))
+                owner.append(arc)
+            recent[dst] = row
+        table = np.array(rows)
+        return np.bincount(
+            owner, self.model.last(table) - self.alone[table[:, -1]], len(lattice.src)
+        )[:, None]

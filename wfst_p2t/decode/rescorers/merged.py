@@ -60,18 +60,14 @@ class MergedBigram(PathRescorer):
     def _search(
         self, lattice: Lattice, table: Array, least: Array, varies: Array, wanted: int
     ) -> tuple[list[Array], list[Array]]:
-        src, dst, own = lattice.src.tolist(), lattice.dst.tolist(), lattice.trail[:, -1].tolist()
+        dst, own = lattice.dst.tolist(), lattice.trail[:, -1].tolist()
         bound, plain, ngram, uncertain = (
             least.tolist(),
             lattice.cost.tolist(),
             lattice.ngram.tolist(),
             varies.tolist(),
         )
-        ahead = [math.inf] * (lattice.final + 1)  # the optimistic cost from each state to the end
-        ahead[lattice.final] = 0.0
-        for arc in reversed(range(len(src))):
-            if (through := bound[arc] + ahead[dst[arc]]) < ahead[src[arc]]:
-                ahead[src[arc]] = through
+        ahead, _ = lattice.to_end(bound)  # the optimistic cost from each state
         first = lattice.src.searchsorted(np.arange(lattice.final + 2)).tolist()
         weight, share, distant = float(self.weights[0]), self.share, table.item
 

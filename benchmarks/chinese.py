@@ -26,7 +26,7 @@ from wfst_p2t.corpus.gold import Item
 SETS = ("gsd", "pud")
 TONELESS, TONAL, ZHUYIN = "hans.pinyin-toneless", "hans.pinyin-tonal", "hant.zhuyin-tonal-tw"
 PEERS = {TONELESS: ("libime", "libpinyin"), ZHUYIN: ("libchewing",)}
-PATHS = (1, 5, 20, 100, 200, 400)
+PATHS = (1, 20, 200, 400)
 
 
 def _files(bench: Bench, spelling: str) -> list[list[Item]]:

@@ -1,9 +1,10 @@
 """The shipped bundles, on inputs that converters often get wrong."""
 
+import random
 from functools import cache
 
 import pytest
-from support import FIXTURES
+from support import FIXTURES, random_text
 
 import wfst_p2t
 from wfst_p2t.bundle.store import SHIPPED
@@ -27,3 +28,16 @@ def test_size_budgets(names, megabytes):
         sum(path.stat().st_size for path in SHIPPED.glob("*.p2t") if path.stem in names)
         <= megabytes * 1e6
     )
+
+
+@pytest.mark.parametrize("name", ["ja", "zh-hans", "zh-hant", "nl", "en"])
+def test_any_text_converts_without_loss(name):
+    rng = random.Random(name)
+    for text in (random_text(rng) for _ in range(60)):
+        for candidate in load(name).nbest(text, 2):
+            assert "".join(text[token.start : token.end] for token in candidate.tokens) == text
+            assert all(token.surface for token in candidate.tokens)
+
+
+def test_a_crowded_lattice_stays_bounded():
+    assert len(load("zh-hans").using(initials=True).convert("s" * 1000)) == 1000

@@ -58,7 +58,24 @@ def test_a_packed_bundle_answers_as_its_folder_does(tiny, packed):
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
 def test_every_format_version_still_opens(version):
-    assert wfst_p2t.load(FIXTURES / f"format-{version}.p2t").convert(TYPED) == TEXT
+    ja, en = (wfst_p2t.load(FIXTURES / f"format-{version}-{name}.p2t") for name in ("ja", "en"))
+    assert [segment.text for segment in ja.segments(TYPED)] == ["今日は", "雨です"]
+    assert list(ja.trace(TYPED))[2:] == [
+        "substrings",
+        "words",
+        "scored",
+        "substring-context",
+        "bunsetsu",
+        "classes",
+        "merged",
+        "extended",
+        "letters",
+        "best",
+    ]
+    assert (en.convert("DH AH K AE T"), en.spell("S AE K", method="igtree", spellcheck=False)) == (
+        "the cat",
+        "sack",
+    )
 
 
 def test_any_damage_to_a_folder_is_detected_and_named(copy):

@@ -8,7 +8,7 @@ import numpy as np
 from wfst_p2t.arrays import Array
 from wfst_p2t.decode.lattice import Lattice
 from wfst_p2t.decode.search import Derivation, Search
-from wfst_p2t.decode.spans import IDENTITY, position
+from wfst_p2t.decode.spans import IDENTITY, SILENT, position
 from wfst_p2t.fst.arcs import Arcs, Fst
 from wfst_p2t.inspect.drawing import stage_svg, stages_html
 from wfst_p2t.inspect.stage import Edge, Stage
@@ -107,7 +107,12 @@ def _parts(search: Search, best: Derivation) -> Iterator[tuple[str, Part]]:
     words = search.within(search.spans(piece, search.beams), setting)
 
     def unscored(spans: Array) -> Part:
-        return _words(best, Lattice.of(spans, words.history, words.last, words.spell))
+        """With the unigram costs that they were pruned on."""
+        lattice = Lattice.of(spans, words.history, words.last, words.spell)
+        return _words(
+            best,
+            lattice.plus(cascade.compiled.lookahead[spans["word"]] * (spans["origin"] != SILENT)),
+        )
 
     for origin, source in enumerate(cascade.extras, 1):
         # Alone, one source's words have gaps between them; free edges carry a path across.

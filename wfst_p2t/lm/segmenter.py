@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfst_p2t.arrays import Array, matches, ranges, run_starts
+from wfst_p2t.arrays import Array, ranges, run_starts
 from wfst_p2t.lm.ngram import BOS, EOS, UNK, NGram
 from wfst_p2t.lm.spelling import SpellingModel
 from wfst_p2t.lm.surfaces import SurfaceIndex
@@ -18,6 +18,7 @@ NEWLINE = ord("\n")
 UNLISTED = -1
 UNKNOWN_CHARACTER_COST = 20.0
 LONGEST_UNKNOWN_HAN = 4
+LONGEST_COMPARED = 31  # a stretch so long may be taken as unknown even if it is listed
 
 
 class Words(NamedTuple):
@@ -68,7 +69,10 @@ class Segmenter:
         else:
             first = np.arange(len(codes))
             last, novel = first + 1, np.full(len(codes), UNKNOWN_CHARACTER_COST)
-        wanted = ~np.isin(first << 16 | last - first, start << 16 | end - start)
+        listed = np.zeros((len(codes), LONGEST_COMPARED + 1), bool)
+        listed[start, np.minimum(end - start, LONGEST_COMPARED)] = True
+        listed[:, LONGEST_COMPARED] = False
+        wanted = ~listed[first, np.minimum(last - first, LONGEST_COMPARED)]
         first, last = first[wanted], last[wanted]
         words = Words(
             np.concatenate([start, first]),
@@ -89,7 +93,8 @@ class Segmenter:
         # Index len(cost) is a word before every line. Each word is paired with those it may follow.
         end = np.append(np.where(words.label == EOS, len(codes) + 1, words.end), 0)
         by_end = end.argsort(kind="stable")
-        word, before = matches(end[by_end], np.where(column == 0, 0, words.start))
+        ending, start = np.bincount(end), np.where(column == 0, 0, words.start)
+        word, before = ranges((ending.cumsum() - ending)[start], ending[start])
         before = by_end[before]
         label = np.append(words.label, BOS)
         step = self.model.last(np.stack([label[before], label[word]], axis=1)) + cost[word]

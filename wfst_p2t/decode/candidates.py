@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pywrapfst
 
 from wfst_p2t.arrays import Array, text_of
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.spans import SILENT, Describer, position
-from wfst_p2t.decode.typed import Input, between
-from wfst_p2t.fst.arcs import Fst
+from wfst_p2t.decode.typed import Input, TypedText, between
+from wfst_p2t.fst.arcs import Fst, chain
 from wfst_p2t.fst.paths import best_paths
 from wfst_p2t.lm.lexicon import SOURCES
 from wfst_p2t.rules.script import fold
@@ -76,6 +77,12 @@ class Piece:
     def phonemes(self) -> Fst:
         return self.source.phonemes()
 
+    def _between(self, start: int, end: int) -> Fst:
+        source = self.source
+        if isinstance(source, TypedText) and (labels := source.grammar.direct(source.text)):
+            return chain(np.array(labels[start:end]))
+        return between(self.phonemes, start, end)
+
     def _token(self, origin: int, entry: int, start: int, end: int) -> Token:
         bundle = self.writer.bundle
         surface, labels, source = (
@@ -85,10 +92,10 @@ class Piece:
         )
         language = bundle.settings.language
         if labels is None:
-            labels = best_paths(between(self.phonemes, start, end))[0].ilabels.tolist()
+            labels = best_paths(self._between(start, end))[0].ilabels.tolist()
         elif not labels:  # an open class: `surface` names its speller
             speller = self.writer.spellers.get(surface) or transducer_speller(bundle.fst(surface))
-            surface, labels = speller(between(self.phonemes, start, end))
+            surface, labels = speller(self._between(start, end))
         reading = language.phoneme_separator.join([bundle.phonemes[label] for label in labels])
         if source == "passthrough" or not surface:
             typed = self.source.copy(start, end) or reading

@@ -21,6 +21,8 @@ from wfst_p2t.decode.words import ESSENTIAL, CompiledWords
 from wfst_p2t.errors import InputError
 from wfst_p2t.lm.lexicon import SOURCES
 
+NARROWER = 0.5  # with no rescorer to promote them, fewer words need be kept
+
 
 @dataclass(frozen=True)
 class Options:
@@ -106,7 +108,11 @@ def search_for(bundle: Bundle, options: Options, user: Sequence[WordSource] = ()
         settings.open_end_cost,
         syntax,
     )
-    beams = Beams(settings.word_beam, settings.lattice_beam if rescorers else 0)
+    beams = (
+        Beams(settings.word_beam, settings.lattice_beam)
+        if rescorers
+        else Beams(max(settings.word_beam - NARROWER, 0.1), 0)
+    )
     if options.beam is not None:
         beams = Beams(options.beam, options.beam, int(min(options.beam, 1e6) * 5) + 40, wide=True)
     return Search(

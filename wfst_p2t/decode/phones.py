@@ -20,6 +20,9 @@ class PhoneGrammar(Grammar):
     def unknown(self, text: str) -> list[str]:
         return self.reader.unknown(text)
 
+    def direct(self, text: str) -> None:
+        return None
+
     def phonemes(self, text: str) -> Fst:
         return self.read(self.layout(text))
 

@@ -13,7 +13,17 @@ from wfst_p2t.arrays import Array, code_points, stacked
 from wfst_p2t.fst.arcs import ARC, Arcs, Fst, chain, only_final, tables
 from wfst_p2t.fst.paths import best_paths
 from wfst_p2t.lm.lexicon import MARK
-from wfst_p2t.rules.script import DIGITS, LATIN, LETTERS, NUMBER, OTHER, RUN_LABELS
+from wfst_p2t.rules.language import RESERVED
+from wfst_p2t.rules.script import (
+    CLASSES,
+    DIGITS,
+    LATIN,
+    LETTERS,
+    NUMBER,
+    OTHER,
+    RUN_LABELS,
+    class_symbol,
+)
 
 Edge = tuple[int, int, int, float]  # start, end, label, cost
 UNREAD = max(RUN_LABELS.values()) + 1  # a label that no grammar reads
@@ -22,6 +32,13 @@ LONGEST_EMBEDDED_NAME = 20
 TYPING_BEAM = 12.0  # keeps any one wrong tone, and drops copies of what can be read
 SHORT = 240
 STRAY = 20.0  # a reading that costs this much copies a character that the grammar could not place
+DIGIT = re.compile("[0-9]")
+COPIED = np.array(
+    [
+        symbol in map(class_symbol, RUN_LABELS)
+        for symbol in (*RESERVED, *map(class_symbol, CLASSES), "")
+    ]
+)
 KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 NARROW_LOWER = {
     code: ord(chr(code - 0xFEE0 if code > 0xFF00 else code).lower()[0])
@@ -151,10 +168,20 @@ class Grammar:
             else dict(zip(arcs.ilabel[plain].tolist(), arcs.olabel[plain].tolist(), strict=True))
         )
 
-    def phonemes(self, text: str) -> Fst:
+    def direct(self, text: str) -> list[int] | None:
+        """The text's phonemes, if composing would give just one for each character."""
         labels = [self._direct.get(ord(char), 0) for char in text]
-        if all(labels) and len(text) <= SHORT:  # composing would give just this
-            return _plain_line(labels)
+        return labels if all(labels) else None
+
+    def phonemes(self, text: str) -> Fst:
+        if len(text) <= SHORT:
+            if labels := self.direct(text):
+                return _plain_line(labels)
+            if self.letter_cost and self.alphabet.issuperset(text) and not DIGIT.search(text):
+                # Most lines can be read throughout, and then no run needs an arc to be copied by.
+                lattice = self.read(_plain_line([*map(ord, text)]), prune=True)
+                if not COPIED.take(tables(lattice)[2]["olabel"], mode="clip").any():
+                    return lattice
         return self.read(self.layout(text), prune=self.letter_cost > 0)
 
     def layout(self, text: str) -> Fst:

@@ -28,7 +28,10 @@ def best_paths(fst: Fst, n: int = 1, unique: bool = False) -> list[Path]:
 
     `unique` leaves out paths with the same labels, and needs an epsilon-free acceptor.
     """
-    start, states, arcs = tables(pywrapfst.shortestpath(fst, nshortest=n, unique=unique))
+    queue = "fifo" if n == 1 else "auto"  # choosing a queue takes longer than a small search
+    start, states, arcs = tables(
+        pywrapfst.shortestpath(fst, nshortest=n, unique=unique, queue_type=queue)
+    )
     if start < 0:
         return []
     if n == 1:  # OpenFst numbers a single path from its end

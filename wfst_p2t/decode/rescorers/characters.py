@@ -10,7 +10,7 @@ from wfst_p2t.decode.rescorers.base import PathRescorer
 from wfst_p2t.decode.spans import HISTORY
 from wfst_p2t.lm.ngram import BOS, EOS, NOTHING, UNK
 
-BEAM_PER_WEIGHT = 8.0  # it seldom finds more than this between two texts that G finds close
+BEAM_PER_WEIGHT = 4.0  # it seldom finds more than this between two texts that G finds close
 
 
 class CharacterNGram(PathRescorer):

@@ -66,14 +66,15 @@ def with_rescorer(model: wfst_p2t.Model, spec: Rescoring) -> wfst_p2t.Model:
     return wfst_p2t.Model(bundle, replace(model._options, rescore=[spec.name]), model._origin)
 
 
-def _comparison(bench: Bench, recipe: str, title: str) -> None:
-    model, files = bench.compiled(f"long-distance/{recipe}"), _files(bench, TONAL)
+def _comparison(bench: Bench, model: wfst_p2t.Model, title: str) -> None:
+    files = _files(bench, TONAL)
     systems = [(title, "", model.using(rescore=False))]
     for spec in model._bundle.settings.rescorers:
         if spec.kind == "merged":
             systems.append(
                 (spec.name, f"{spec.options['lambda']:.2f}", model.using(rescore=[spec.name]))
             )
+        if spec.kind != "extended":
             continue
         lambdas = ", ".join(f"{each:.2f}" for each in spec.options["lambdas"])
         for paths in PATHS:
@@ -102,5 +103,5 @@ def _comparison(bench: Bench, recipe: str, title: str) -> None:
 
 def run(bench: Bench) -> None:
     _beside_peers(bench)
-    _comparison(bench, "bigram", "bigram")
-    _comparison(bench, "trigram", "trigram")
+    _comparison(bench, bench.compiled("long-distance"), "bigram")
+    _comparison(bench, wfst_p2t.load("zh-hans"), "trigram, the shipped one")

@@ -56,7 +56,9 @@ def test_unknown_words_in_running_text_and_guessed_readings(en):
 def test_the_checker_prefers_listed_words_one_edit_away_and_compounds(en):
     checker = en._speller.checker
     assert checker.checked({"nock": 0.0}, 2)["knock"][1] == "nock"
-    assert min((found := checker.checked({"mac": 0.0, "mack": 1.0}, 1)), key=found.get) == "mack"
+
+    found = checker.checked({"mac": 0.0, "mack": 1.0}, 1)
+    assert min(found, key=found.get) == "mack"
     checked = en._speller.checker.checked({"catsmap": 0.0, "catxmap": 0.0}, 1)
     assert checked["catsmap"][0] < checked["catxmap"][0] == en._speller.checker.unlisted_cost
 

@@ -55,8 +55,10 @@ def test_the_acceptor_limits_the_search_or_says_that_it_cannot(tmp_path, caplog)
 
 
 def test_a_character_ngram_scores_each_path_as_its_text(tmp_path):
-    model = build(tmp_path, CORPUS, '[[rescorer]]\nkind = "characters"\norder = 3\nweight = 0.5')
-    letters, alone = model._bundle.ngram("letters"), model._bundle.array("letters.alone")
+    model = build(
+        tmp_path, CORPUS, '[[rescorer]]\nkind = "characters"\norder = 3\nweight = 0.5'
+    ).using(beam=math.inf)
+    letters, alone = model._bundle.ngram("letters"), model._search.cascade.rescorers[0].alone
     labels = {symbol: label for label, symbol in enumerate(model._bundle.symbols("letters"))}
     plain = {c.text: c.cost for c in model.using(rescore=False).nbest("かいぎがぽん", 50)}
     for candidate in model.nbest("かいぎがぽん", 3):

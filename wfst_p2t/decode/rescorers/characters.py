@@ -10,6 +10,7 @@ from wfst_p2t.decode.rescorers.base import PathRescorer
 from wfst_p2t.decode.spans import HISTORY
 from wfst_p2t.lm.ngram import BOS, EOS, NOTHING, UNK
 
+UNSEEN = 18.0
 BEAM_PER_WEIGHT = 4.0  # it seldom finds more than this between two texts that G finds close
 
 
@@ -21,7 +22,9 @@ class CharacterNGram(PathRescorer):
     def __init__(self, bundle: Bundle, spec: Rescoring) -> None:
         super().__init__(bundle, spec)
         self.model, self.paths = bundle.ngram(spec.name), spec.options["paths"]
-        self.alone = bundle.array(f"{spec.name}.alone")
+        alone = bundle.array(f"{spec.name}.alone")
+        # A character that the text never showed must not look better in context than alone.
+        self.alone = np.where(alone < UNSEEN, alone, np.minimum(alone, self.model.costs[0]))
         self.labels = {
             chr(code): label
             for label, code in enumerate(bundle.array(f"{spec.name}.alphabet").tolist(), UNK + 1)

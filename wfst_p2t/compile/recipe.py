@@ -14,7 +14,6 @@ from wfst_p2t.errors import InputError
 from wfst_p2t.rules.language import languages
 from wfst_p2t.train.smoothing import Smoothing
 
-Share = Annotated[float, Meta(ge=0, lt=1)]
 Positive = Annotated[float, Meta(gt=0, le=1e12)]
 Count = Annotated[int, Meta(ge=1)]
 Order = Annotated[int, Meta(ge=1, le=16)]

@@ -26,7 +26,6 @@ from wfst_p2t.train.smoothing import Counts, estimate, uniform
 from wfst_p2t.train.spelling import character_stream
 from wfst_p2t.train.vocabulary import Vocabulary
 
-Streams = Callable[[], Iterator[Marked]]
 LEAST_WEIGHT = 0.02  # EM sees little text; no group should vanish on its word
 ROOM_TO_MIX = 1.5  # each group's model is first cut to this many times the final size
 

@@ -1,7 +1,7 @@
 """The training text as labels, and n-gram models estimated from it."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice

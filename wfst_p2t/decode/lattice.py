@@ -127,7 +127,8 @@ class Lattice:
                 ahead[src[arc]], choice[src[arc]] = through, arc
         return ahead, choice
 
-    def _within(self, beam: float) -> Array:
+    def within(self, beam: float) -> Array:
+        """The arcs of the paths within `beam` of the best."""
         if len(self.src) > FEW_ARCS:
             kept = pywrapfst.prune(self.fst(), weight=beam)
             return np.asarray(np.sort(tables(kept)[2]["ilabel"]) - 1)
@@ -139,9 +140,8 @@ class Lattice:
                 arcs.append(arc)
         return np.array(arcs)
 
-    def pruned(self, beam: float) -> "Lattice":
-        """The arcs of the paths within `beam` of the best, and only the spans that they use."""
-        arcs = self._within(beam)
+    def only(self, arcs: Array) -> "Lattice":
+        """These arcs, which make up whole paths, and only the spans that they use."""
         src, dst, trail = self.src[arcs], self.dst[arcs], self.trail[arcs]
         used, entered = np.arange(len(self.spans)) < HISTORY, np.zeros(self.final + 1, bool)
         used[trail], entered[dst] = True, True

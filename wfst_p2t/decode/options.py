@@ -21,7 +21,7 @@ from wfst_p2t.decode.words import ESSENTIAL, CompiledWords
 from wfst_p2t.errors import InputError
 from wfst_p2t.lm.lexicon import SOURCES
 
-NARROWER = 0.5  # with no rescorer to promote them, fewer words need be kept
+NARROWER = 0.75  # with no rescorer to promote them, fewer words need be kept
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from wfst_p2t.fst.paths import best_paths
 
 WINDOW = 240  # positions decoded at once
 MARGIN = 40  # the end of a window only looks ahead
-WIDER = (4.0, 7.0)  # added to the beams when more than one answer is wanted
+WIDER = (4.5, 8.0)  # added to the beams when more than one answer is wanted
 MOST_PATHS_PER_TEXT = 256
 UNPRUNED, MOST_RETRIES = Beams(25.0, np.inf, 12, wide=True), 100
 

@@ -149,7 +149,11 @@ class Grammar:
         lattice = pywrapfst.compose(layout, self.fst, compose_filter="trivial", connect=not prune)
         if prune:
             lattice.prune(weight=TYPING_BEAM)
-        return lattice.rmepsilon() if lattice.properties(pywrapfst.EPSILONS, True) else lattice
+        return (
+            lattice.rmepsilon(queue_type="fifo")
+            if lattice.properties(pywrapfst.EPSILONS, True)
+            else lattice
+        )
 
     @cached_property
     def _direct(self) -> dict[int, int]:

@@ -38,7 +38,7 @@ class CompiledWords:
         words = pywrapfst.compose(phonemes, self.fst, compose_filter="trivial", connect=False)
         if beam < WIDEST and not self.partial:
             words.prune(weight=beam)
-        spans = read_spans(words.rmepsilon(), self.lexicon.bound)
+        spans = read_spans(words.rmepsilon(queue_type="fifo"), self.lexicon.bound)
         entry = spans["entry"].copy()
         spans["word"] = word = self.lexicon.word.take(entry)
         spans["unit"] = self.lexicon.unit.take(entry)

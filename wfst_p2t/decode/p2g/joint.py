@@ -36,7 +36,7 @@ class JointSearch:
         Unless `priced`, a guess that has no rival keeps its first cost.
         """
         lattice = pywrapfst.compose(phonemes, self.fst, compose_filter="trivial", connect=False)
-        lattice.prune(weight=beam).project("output").rmepsilon()
+        lattice.prune(weight=beam).project("output").rmepsilon(queue_type="fifo")
         paths = best_paths(lattice, n, unique=True)
         rows, costs = (
             [path.olabels.tolist() for path in paths],

@@ -52,7 +52,10 @@ class PathRescorer(LinearRescorer):
 
     def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
         if self.beam and wanted <= 1:
-            lattice = lattice.pruned(self.beam)
-            if not wanted and leave_no_choice(lattice.spans):
+            arcs = lattice.within(self.beam)
+            if not wanted and leave_no_choice(
+                lattice.spans.take(sorted({*lattice.trail[arcs, -1].tolist()}))
+            ):
                 return lattice
+            lattice = lattice.only(arcs)
         return self.best_paths(lattice, max(wanted, 1))

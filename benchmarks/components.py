@@ -70,8 +70,7 @@ def _inside_openfst(model: wfst_p2t.Model, texts: Sequence[str]) -> float:
     return 100 * sum(samples) / len(samples)
 
 
-def run(bench: Bench) -> None:
-    suite = [bench.gold(f"ja/{name}/dev.tsv.xz") for name in SUITE]
+def _time(suite: Sequence[list[Item]]) -> None:
     ja, texts = wfst_p2t.load("ja"), [item.typed for items in suite for item in items]
     seconds = []
     for jobs in (1, 2):
@@ -88,6 +87,11 @@ def run(bench: Bench) -> None:
         ("time inside OpenFst, --no-rescore, %", _inside_openfst(ja.using(rescore=False), texts)),
     ]
     show("Where the time goes", ["measure", "figure"], rows)
+
+
+def run(bench: Bench) -> None:
+    suite = [bench.gold(f"ja/{name}/dev.tsv.xz") for name in SUITE]
+    _time(suite)
     _ablation("ja", suite, ["katakana", "numbers"])
     _ablation(
         "zh-hans",

@@ -19,21 +19,20 @@ def _own_cache(tmp_path_factory, worker_id):
         yield
 
 
+def compiled(tmp_path_factory, recipe):
+    path = tmp_path_factory.mktemp(recipe) / "bundle"
+    wfst_p2t.compile_bundle(FIXTURES / f"{recipe}.toml", path)
+    return path
+
+
 @pytest.fixture(scope="session")
 def tiny_path(tmp_path_factory):
-    path = tmp_path_factory.mktemp("tiny") / "bundle"
-    wfst_p2t.compile_bundle(FIXTURES / "tiny.toml", path)
-    return path
+    return compiled(tmp_path_factory, "tiny")
 
 
 @pytest.fixture(scope="session")
 def tiny(tiny_path):
     return wfst_p2t.load(tiny_path)
-
-
-@pytest.fixture(scope="session")
-def ja():
-    return wfst_p2t.load("ja")
 
 
 @pytest.fixture
@@ -54,9 +53,7 @@ def run(capsys, monkeypatch):
 
 @pytest.fixture(scope="session")
 def zh_path(tmp_path_factory):
-    path = tmp_path_factory.mktemp("zh") / "bundle"
-    wfst_p2t.compile_bundle(FIXTURES / "tiny-zh.toml", path)
-    return path
+    return compiled(tmp_path_factory, "tiny-zh")
 
 
 @pytest.fixture(scope="session")
@@ -66,9 +63,7 @@ def zh(zh_path):
 
 @pytest.fixture(scope="session")
 def en_path(tmp_path_factory):
-    path = tmp_path_factory.mktemp("en") / "bundle"
-    wfst_p2t.compile_bundle(FIXTURES / "tiny-en.toml", path)
-    return path
+    return compiled(tmp_path_factory, "tiny-en")
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ import numpy as np
 
 from wfst_p2t.adaptation.vocabulary import RawWords
 from wfst_p2t.arrays import Array, stacked, sum_rows
-from wfst_p2t.lm.ngram import BOS, EOS, NGram, Trie, windows
+from wfst_p2t.lm.ngram import EOS, NGram, Trie, windows, with_openings
 from wfst_p2t.lm.segmenter import NEWLINE
 from wfst_p2t.progress import track
 from wfst_p2t.train.mixture import em_weights
@@ -89,7 +89,7 @@ class RawCorpus:
         stream = np.concatenate(
             [labels[tokens[self._part(b, starts) == part]] for b, (starts, tokens) in pairs]
         )
-        return np.insert(stream, np.append(0, np.flatnonzero(stream == EOS) + 1)[:-1], BOS)
+        return with_openings(stream)
 
     def raw_weight(self, counts: Counts, base: NGram) -> float:
         """λ_r by deleted interpolation: each part is predicted from the others."""

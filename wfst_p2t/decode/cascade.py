@@ -142,7 +142,7 @@ class Cascade:
             ):
                 return words._replace(spans=spans)
             beam = min(beam, 20) * 0.75
-        best = np.concatenate([path.ilabels for path in best_paths(scored)])
+        best = best_paths(scored)[0].ilabels
         return words._replace(spans=words.spans.take(best - 1))
 
     def scored(self, words: Words) -> Lattice:

@@ -8,6 +8,7 @@ from wfst_p2t.arrays import Array, Ragged
 from wfst_p2t.fst.arcs import Arcs, only_final
 
 LABEL_BITS = 24
+TEXT_MARK = 1 << 21  # ends a string of characters: it is above every code point
 
 
 def trie_keys(strings: Ragged) -> tuple[Array, Array]:

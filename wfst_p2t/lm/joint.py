@@ -6,7 +6,7 @@ import numpy as np
 
 from wfst_p2t.arrays import Array, Ragged, stacked
 from wfst_p2t.fst.arcs import Arcs, only_final
-from wfst_p2t.fst.trie import word_loop
+from wfst_p2t.fst.trie import TEXT_MARK, word_loop
 from wfst_p2t.lm.acceptor import acceptor
 from wfst_p2t.lm.ngram import EOS, NGram
 
@@ -34,10 +34,9 @@ class JointModel:
 
 def word_list(words: Ragged, costs: Array, links: Ragged) -> Arcs:
     """An acceptor of the words and, if there are `links`, of compounds of them."""
-    mark = 1 << 21  # above every code point
-    trie = word_loop(words, mark, np.where(words.sizes >= SHORTEST_PART, 1, 2), costs)
+    trie = word_loop(words, TEXT_MARK, np.where(words.sizes >= SHORTEST_PART, 1, 2), costs)
     long_end, size = len(trie.final), len(trie.final) + 2
-    label = np.where(trie.ilabel == mark, 0, trie.ilabel)
+    label = np.where(trie.ilabel == TEXT_MARK, 0, trie.ilabel)
     pieces = [
         (trie.src, np.where(label == 0, long_end + trie.olabel - 1, trie.dst), label, trie.cost)
     ]

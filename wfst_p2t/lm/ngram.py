@@ -148,5 +148,10 @@ def windows(stream: Array, width: int) -> Array:
     return rows
 
 
+def with_openings(labels: Array) -> Array:
+    """Sentences that each end in `</s>`, with `<s>` put before each."""
+    return np.insert(labels, np.append(0, np.flatnonzero(labels == EOS) + 1)[:-1], BOS)
+
+
 def stream_of(sentences: Sequence[Sequence[int]]) -> Array:
     return np.array([word for words in sentences for word in (BOS, *words, EOS)], np.int32)

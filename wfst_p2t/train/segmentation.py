@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wfst_p2t.arrays import Array, Ragged
-from wfst_p2t.lm.ngram import BOS, EOS, UNK, windows
+from wfst_p2t.lm.ngram import EOS, UNK, windows, with_openings
 from wfst_p2t.lm.segmenter import NEWLINE, Segmenter
 from wfst_p2t.lm.surfaces import SurfaceIndex
 from wfst_p2t.progress import log
@@ -34,8 +34,7 @@ def longest_match(index: SurfaceIndex, codes: Array) -> Array:
 
 
 def _stream(blocks: Sequence[Array]) -> Array:
-    labels = np.concatenate(blocks).astype(np.int32)
-    return np.insert(labels, np.append(0, np.flatnonzero(labels == EOS)[:-1] + 1), BOS)
+    return with_openings(np.concatenate(blocks).astype(np.int32))
 
 
 def iterated_segmenter(blocks: Sequence[Array], surfaces: Sequence[str], prior: Array) -> Segmenter:

@@ -9,10 +9,9 @@ from wfst_p2t.arrays import Ragged, text_of
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.fst.arcs import Arcs, only_final
 from wfst_p2t.fst.paths import best_paths
-from wfst_p2t.fst.trie import word_loop
+from wfst_p2t.fst.trie import TEXT_MARK, word_loop
 
 WIDER = 6.0
-MARK = 1 << 21  # above every code point
 
 
 class Checker:
@@ -25,11 +24,11 @@ class Checker:
         texts = list(spellings)
         trie = word_loop(
             Ragged.of_texts(texts),
-            MARK,
+            TEXT_MARK,
             np.arange(1, len(texts) + 1),
             np.array([*spellings.values()]),
         )
-        ends, size = trie.ilabel == MARK, len(trie.final)
+        ends, size = trie.ilabel == TEXT_MARK, len(trie.final)
         # Each path reads its spelling's number and writes its letters.
         guesses = Arcs(
             trie.src,

@@ -2,7 +2,7 @@
 
 import wfst_p2t
 from benchmarks.common import SUITE, Bench, command, errors_removed, mean_cer, ours, show, speed
-from wfst_p2t.corpus.text import lines
+from wfst_p2t.formats.text import lines
 
 TARGETS = ("law", "kyoto_wiki")
 SYSTEMS = {"D": "D", "D′": "D-prime", "S′": "S-prime"}

@@ -11,11 +11,11 @@ from rapidfuzz.distance import Levenshtein
 
 import wfst_p2t
 from benchmarks.common import Bench, show
-from wfst_p2t.corpus.ctm import Timed
-from wfst_p2t.corpus.text import lines
-from wfst_p2t.rules.script import spaced_words
+from wfst_p2t.formats.ctm import Timed
+from wfst_p2t.formats.text import lines
 from wfst_p2t.speech.recogniser import Recogniser, read_audio
 from wfst_p2t.speech.repair import Settings, repair_timed
+from wfst_p2t.writing.script import spaced_words
 
 RECORDINGS = Path("/usr/share/pocketsphinx/test/data")  # Debian's pocketsphinx-testdata
 DICTIONARY = Path(pocketsphinx.get_model_path("en-us/cmudict-en-us.dict"))

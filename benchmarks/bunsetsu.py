@@ -9,12 +9,12 @@ import numpy as np
 import wfst_p2t
 from benchmarks.common import Bench, errors_removed, ours, show
 from wfst_p2t.compile.annotate import folded
-from wfst_p2t.corpus.annotated import Sentence, read_conllu, read_knp
-from wfst_p2t.corpus.sudachi import sudachi
-from wfst_p2t.lm.bunsetsu import BunsetsuModel
-from wfst_p2t.lm.ngram import UNK, stream_of, windows
-from wfst_p2t.lm.tagger import PhraseTagger
-from wfst_p2t.rules.script import class_symbol, fold
+from wfst_p2t.formats.annotated import Sentence, read_conllu, read_knp
+from wfst_p2t.formats.sudachi import sudachi
+from wfst_p2t.ngram.model import UNK, stream_of, windows
+from wfst_p2t.rescore.bunsetsu.model import BunsetsuModel
+from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger
+from wfst_p2t.writing.script import class_symbol, fold
 
 CERTAIN = 0.8
 MODELS = ("history-2", "history-3", "history-4", "tag-pairs")

@@ -21,7 +21,7 @@ from benchmarks.common import (
     tokens,
 )
 from wfst_p2t.bundle.manifest import Rescoring
-from wfst_p2t.corpus.gold import Item
+from wfst_p2t.formats.gold import Item
 
 SETS = ("gsd", "pud")
 TONELESS, TONAL, ZHUYIN = "hans.pinyin-toneless", "hans.pinyin-tonal", "hant.zhuyin-tonal-tw"

@@ -14,8 +14,8 @@ import numpy as np
 import xxhash
 
 import wfst_p2t
-from wfst_p2t.corpus.gold import Item, read_gold
 from wfst_p2t.evaluation import Outcome, summary
+from wfst_p2t.formats.gold import Item, read_gold
 
 ROOT = Path(__file__).parent.parent
 SUITE = ("ajimee", "wac", "ud_gsd", "anthy", "jsut")

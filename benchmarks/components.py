@@ -19,7 +19,7 @@ from benchmarks.common import (
     speed,
     tokens,
 )
-from wfst_p2t.corpus.gold import Item
+from wfst_p2t.formats.gold import Item
 
 OPENFST_CALL = re.compile(r"pywrapfst\.|\.(prune|rmepsilon)\(")
 SKK = "/usr/share/skk/SKK-JISYO.L"  # Debian's skkdic

@@ -17,7 +17,7 @@ from wfst_p2t.compile.counting import Marked, count_in_parts
 from wfst_p2t.compile.recipe import Corpus
 from wfst_p2t.compile.shards import Shard
 from wfst_p2t.compile.workers import Workers
-from wfst_p2t.train.spelling import bracketed
+from wfst_p2t.ngram.estimate_letters import bracketed
 
 MEMORY, BIG = 128, 10**10
 TEXT = Corpus(path="ja/aozora/text.txt.xz")

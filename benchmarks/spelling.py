@@ -13,12 +13,12 @@ import wfst_p2t
 from benchmarks.common import Bench, errors_removed, measured, show, speed
 from wfst_p2t.arrays import Array, Ragged
 from wfst_p2t.bundle.parts import memory_from
-from wfst_p2t.corpus.gold import Item
-from wfst_p2t.corpus.lexicons import read_lexicon
+from wfst_p2t.formats.gold import Item
+from wfst_p2t.formats.lexicons import read_lexicon
 from wfst_p2t.fst.arcs import chain
 from wfst_p2t.fst.paths import best_paths
-from wfst_p2t.lm.memory import EDGE, Memory, instances
-from wfst_p2t.train.alignment import align
+from wfst_p2t.words.p2g.alignment import align
+from wfst_p2t.words.p2g.memory import EDGE, Memory, instances
 
 LEXICONS = {"nl": "nl/wikipron", "en": "en/cmudict"}
 KS = (1, 3, 5)

@@ -9,15 +9,15 @@ from itertools import islice
 import wfst_p2t
 from benchmarks.common import Bench, show
 from wfst_p2t.compile.annotate import folded
-from wfst_p2t.corpus.annotated import Sentence
-from wfst_p2t.corpus.sudachi import sudachi
-from wfst_p2t.corpus.text import lines
 from wfst_p2t.decode.context import written
-from wfst_p2t.lm.ngram import UNK, stream_of
-from wfst_p2t.lm.tagger import PhraseTagger
+from wfst_p2t.formats.annotated import Sentence
+from wfst_p2t.formats.sudachi import sudachi
+from wfst_p2t.formats.text import lines
+from wfst_p2t.ngram.model import UNK, stream_of
 from wfst_p2t.progress import log
-from wfst_p2t.rules.script import CLASSES
-from wfst_p2t.rules.tables import table
+from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger
+from wfst_p2t.writing.script import CLASSES
+from wfst_p2t.writing.tables import table
 
 SIZES, TESTED, GENERATED_PER_PHRASE = (5_000, 10_000, 15_000), 500, 40
 RIVALS, NOISE, LEAD = 5, 1.0, 2.5  # the right kana is first at about four positions in five

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import wfst_p2t
-from wfst_p2t.lm.ngram import BOS, EOS, stream_of
+from wfst_p2t.ngram.model import BOS, EOS, stream_of
 
 FIXTURES = Path(__file__).parent / "fixtures"
 ROOT = FIXTURES.parent.parent

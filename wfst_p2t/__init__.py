@@ -1,10 +1,10 @@
 """Phoneme-to-text conversion with weighted finite-state transducers."""
 
 from wfst_p2t.building import NewWord, adapt, compile_bundle, generate
-from wfst_p2t.corpus.lattices import PhonemeLattice, read_lattices
 from wfst_p2t.decode.candidates import Candidate, Token
 from wfst_p2t.decode.segments import Segment
 from wfst_p2t.errors import BundleError, Error, InputError
+from wfst_p2t.formats.lattices import PhonemeLattice, read_lattices
 from wfst_p2t.inspect.explain import Explanation
 from wfst_p2t.inspect.trace import Trace
 from wfst_p2t.model import Model, load

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
-from wfst_p2t.corpus.text import StrPath
+from wfst_p2t.formats.text import StrPath
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +64,7 @@ def adapt(
         readings: whether a character's readings are weighted by use, or equally likely.
         characters: a file with more readings of single characters.
     """
-    from wfst_p2t.adaptation.adapt import adapt_bundle
+    from wfst_p2t.compile.adapt.build import adapt_bundle
 
     paths = [raw_text] if isinstance(raw_text, str | PathLike) else list(raw_text)
     plan = {
@@ -78,6 +78,6 @@ def adapt(
 
 def generate(phrases: Sequence[str], most: int = 10_000) -> list[str]:
     """Up to `most` new phrases, made by cutting these and joining their halves anew."""
-    from wfst_p2t.train.generation import generate
+    from wfst_p2t.rescore.syntax.generation import generate
 
     return generate(phrases, max(most, 0))

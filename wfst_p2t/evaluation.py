@@ -10,7 +10,7 @@ from rapidfuzz.distance import LCSseq, Levenshtein
 
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.context import written
-from wfst_p2t.lm.ngram import stream_of, windows
+from wfst_p2t.ngram.model import stream_of, windows
 
 
 @dataclass(frozen=True)

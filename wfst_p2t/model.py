@@ -11,27 +11,27 @@ import pywrapfst
 
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.store import locate, open_bundle
-from wfst_p2t.corpus.lattices import PhonemeLattice, from_alternatives, from_fst
-from wfst_p2t.corpus.text import StrPath
-from wfst_p2t.corpus.user_words import SUPPRESSED, UserWord
 from wfst_p2t.decode.candidates import Candidate
 from wfst_p2t.decode.context import history_of
-from wfst_p2t.decode.dictionary import UserDictionary
 from wfst_p2t.decode.options import Options, grammars_for, search_for
-from wfst_p2t.decode.p2g.speller import Method, Speller
-from wfst_p2t.decode.p2g.word import spell_word
 from wfst_p2t.decode.search import Derivation, Search
 from wfst_p2t.decode.segments import Choices, Segment, segments
-from wfst_p2t.decode.tolerant import TolerantInput, confusions_for
-from wfst_p2t.decode.typed import Input, typed_text
-from wfst_p2t.decode.uncertain import uncertain_input
-from wfst_p2t.decode.user import Reader, Suppression
+from wfst_p2t.decode.spelling import spell_word
 from wfst_p2t.errors import InputError
+from wfst_p2t.formats.lattices import PhonemeLattice, from_alternatives, from_fst
+from wfst_p2t.formats.text import StrPath
+from wfst_p2t.formats.user_words import SUPPRESSED, UserWord
 from wfst_p2t.fst.arcs import Fst
+from wfst_p2t.input.tolerant import TolerantInput, confusions_for
+from wfst_p2t.input.typed import Input, typed_text
+from wfst_p2t.input.uncertain import uncertain_input
 from wfst_p2t.inspect.explain import Explanation, account, verdict
 from wfst_p2t.inspect.trace import Trace, trace
 from wfst_p2t.parallel import core_count, ordered_map
 from wfst_p2t.progress import warn_of
+from wfst_p2t.words.p2g.speller import Method, Speller
+from wfst_p2t.words.user.dictionary import UserDictionary
+from wfst_p2t.words.user.source import Reader, Suppression
 
 LONGEST_INPUT = 100_000
 MOST_CANDIDATES = 10_000

@@ -3,9 +3,9 @@ from support import FIXTURES, ROOT, build, write
 
 import wfst_p2t
 from wfst_p2t.compile.recipe import read_recipe
-from wfst_p2t.corpus.annotated import Word
-from wfst_p2t.train.old_spellings import modern_spellings
-from wfst_p2t.train.readings import typed_readings
+from wfst_p2t.formats.annotated import Word
+from wfst_p2t.words.lexicon.old_spellings import modern_spellings
+from wfst_p2t.words.lexicon.readings import typed_readings
 
 CORPUS = '[[corpus]]\npath = "a.txt"\nformat = "tagged"\n'
 

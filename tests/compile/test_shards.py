@@ -18,7 +18,7 @@ import wfst_p2t
 from wfst_p2t.compile import annotate
 from wfst_p2t.compile.counting import count_in_parts
 from wfst_p2t.compile.workers import Workers
-from wfst_p2t.lm.ngram import windows
+from wfst_p2t.ngram.model import windows
 
 RECIPE = (
     'language = "ja"\n[[corpus]]\npath = "a.txt"\nformat = "tagged"\n'

@@ -7,11 +7,11 @@ from support import assert_tiles, random_text, write
 
 import wfst_p2t
 from wfst_p2t.arrays import Ragged, code_points
-from wfst_p2t.corpus.chinese import read_cedict, read_mcbopomofo
-from wfst_p2t.lm.surfaces import SurfaceIndex
-from wfst_p2t.rules.pinyin import accented, syllables
-from wfst_p2t.rules.tables import table
-from wfst_p2t.train.segmentation import FIRST_LABEL, iterated_segmenter, longest_match
+from wfst_p2t.formats.chinese import read_cedict, read_mcbopomofo
+from wfst_p2t.input.pinyin import accented, syllables
+from wfst_p2t.words.lexicon.estimate_segmenter import FIRST_LABEL, iterated_segmenter, longest_match
+from wfst_p2t.words.lexicon.surfaces import SurfaceIndex
+from wfst_p2t.writing.tables import table
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from support import assert_tiles, build, random_text
 
 import wfst_p2t
-from wfst_p2t.lm.ngram import stream_of, windows
+from wfst_p2t.ngram.model import stream_of, windows
 
 SENTENCE = "今日はいい天気ですね"
 

@@ -6,12 +6,12 @@ import pytest
 from support import build, random_stream
 
 from wfst_p2t.arrays import sum_rows
-from wfst_p2t.lm.ngram import BOS, EOS, stream_of, windows
-from wfst_p2t.train.bunsetsu import bunsetsu_model, pair_shares
-from wfst_p2t.train.classes import induced_clusters
-from wfst_p2t.train.long_distance import merged_bigram
-from wfst_p2t.train.smoothing import Counts, estimate
-from wfst_p2t.train.weights import minimum_risk
+from wfst_p2t.compile.minimum_risk import minimum_risk
+from wfst_p2t.ngram.model import BOS, EOS, stream_of, windows
+from wfst_p2t.ngram.smoothing import Counts, estimate
+from wfst_p2t.rescore.bunsetsu.estimate import bunsetsu_model, pair_shares
+from wfst_p2t.rescore.classes.estimate import induced_clusters
+from wfst_p2t.rescore.long_distance.estimate import merged_bigram
 
 PLANS = {
     "merged": 'kind = "merged"\nmin_count = 1\nstack = 0',

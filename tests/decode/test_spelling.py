@@ -12,8 +12,8 @@ import wfst_p2t
 from wfst_p2t.arrays import Ragged
 from wfst_p2t.fst.arcs import chain
 from wfst_p2t.fst.paths import best_paths
-from wfst_p2t.lm.memory import EDGE, Memory, gain_ratio, instances
-from wfst_p2t.train.alignment import align, words_of_transcripts
+from wfst_p2t.words.p2g.alignment import align, words_of_transcripts
+from wfst_p2t.words.p2g.memory import EDGE, Memory, gain_ratio, instances
 
 METHODS = ["joint", "igtree", "ib1", "combined"]
 

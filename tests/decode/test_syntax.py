@@ -10,7 +10,7 @@ import wfst_p2t
 from wfst_p2t.compile.syntax import ngram_acceptor
 from wfst_p2t.evaluation import perplexity
 from wfst_p2t.fst.arcs import chain, is_empty
-from wfst_p2t.lm.ngram import stream_of, windows
+from wfst_p2t.ngram.model import stream_of, windows
 
 PHRASES = ["会議を", "会議に", "会議が", "論文を", "論文に", "資料を", "資料が"] * 3
 CORPUS = (

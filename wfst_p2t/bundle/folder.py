@@ -19,10 +19,10 @@ from wfst_p2t.errors import BundleError
 from wfst_p2t.fst.arcs import INPUT_SORTED, Arcs, Fst
 from wfst_p2t.fst.check import check_const
 from wfst_p2t.fst.symbols import escape, unescape
-from wfst_p2t.lm.lexicon import Lexicon
-from wfst_p2t.lm.ngram import NGram
-from wfst_p2t.lm.segmenter import Segmenter
-from wfst_p2t.lm.surfaces import SurfaceIndex
+from wfst_p2t.ngram.model import NGram
+from wfst_p2t.words.lexicon.entries import Lexicon
+from wfst_p2t.words.lexicon.segmenter import Segmenter
+from wfst_p2t.words.lexicon.surfaces import SurfaceIndex
 
 BLOCK = 1 << 19
 NPY_HEADER = 1024

@@ -6,7 +6,7 @@ import msgspec
 import xxhash
 
 from wfst_p2t.errors import BundleError
-from wfst_p2t.rules.language import Language
+from wfst_p2t.input.language import Language
 
 FORMAT = 1
 MANIFEST = "manifest.json"

@@ -18,7 +18,7 @@ from wfst_p2t.bundle.parts import Part, Parts
 from wfst_p2t.errors import BundleError
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.fst.symbols import escape, unescape
-from wfst_p2t.lm.ngram import WORD_BITS, WORD_MASK
+from wfst_p2t.ngram.model import WORD_BITS, WORD_MASK
 from wfst_p2t.progress import track
 
 SUFFIX = ".p2t"

@@ -8,13 +8,13 @@ import numpy as np
 from wfst_p2t.arrays import Array, Ragged
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.fst.trie import share_start
-from wfst_p2t.lm.acceptor import acceptor
-from wfst_p2t.lm.characters import Characters
-from wfst_p2t.lm.joint import JointModel, word_list
-from wfst_p2t.lm.lexicon import Lexicon
-from wfst_p2t.lm.memory import EDGE, Memory, instances
-from wfst_p2t.lm.ngram import NGram, Trie
-from wfst_p2t.lm.surfaces import SurfaceIndex
+from wfst_p2t.ngram.acceptor import acceptor
+from wfst_p2t.ngram.model import NGram, Trie
+from wfst_p2t.words.lexicon.entries import Lexicon
+from wfst_p2t.words.lexicon.surfaces import SurfaceIndex
+from wfst_p2t.words.p2g.joint import JointModel, word_list
+from wfst_p2t.words.p2g.memory import EDGE, Memory, instances
+from wfst_p2t.words.substrings.characters import Characters
 
 # By file name: `.npy` holds an array, `.fst` an automaton, `.syms` the symbol of each label.
 Part = Array | Arcs | list[str]

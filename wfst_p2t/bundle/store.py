@@ -10,9 +10,9 @@ from wfst_p2t.bundle.folder import Bundle, write_folder
 from wfst_p2t.bundle.manifest import FORMAT, MANIFEST, Manifest
 from wfst_p2t.bundle.packing import DIGEST, SUFFIX, check_envelope, pack, unpack
 from wfst_p2t.bundle.parts import Parts
-from wfst_p2t.corpus.text import StrPath
 from wfst_p2t.errors import BundleError, Error
 from wfst_p2t.files import cache_folder, replacing, write_file
+from wfst_p2t.formats.text import StrPath
 from wfst_p2t.progress import log
 
 SHIPPED = Path(__file__).parent.parent / "models"

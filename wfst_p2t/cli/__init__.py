@@ -9,8 +9,8 @@ import sys
 import time
 from collections.abc import Sequence
 
-from wfst_p2t.corpus.text import undecodable
 from wfst_p2t.errors import Error
+from wfst_p2t.formats.text import undecodable
 from wfst_p2t.progress import log
 
 COMMANDS = {

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from wfst_p2t.cli.options import add_count, add_model, loaded
 from wfst_p2t.cli.output import one_line, table
-from wfst_p2t.corpus.gold import read_gold
 from wfst_p2t.errors import InputError, bad_line
 from wfst_p2t.evaluation import Outcome, perplexity, summary
 from wfst_p2t.files import write_file
+from wfst_p2t.formats.gold import read_gold
 from wfst_p2t.progress import track
 from wfst_p2t.serial import json_line
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from wfst_p2t.building import generate
 from wfst_p2t.cli.options import add_encoding, number
-from wfst_p2t.corpus.text import STDIN, fields, files_in, lines, name_of
 from wfst_p2t.errors import InputError
 from wfst_p2t.files import write_file
+from wfst_p2t.formats.text import STDIN, fields, files_in, lines, name_of
 from wfst_p2t.progress import log
 
 

@@ -16,9 +16,9 @@ from wfst_p2t.inspect.automata import arpa, automaton, sizes
 from wfst_p2t.inspect.explain import Account
 from wfst_p2t.inspect.export import FORMATS, exported
 from wfst_p2t.inspect.trace import Trace
-from wfst_p2t.lm.lexicon import SOURCES
 from wfst_p2t.model import Model
 from wfst_p2t.serial import json_line
+from wfst_p2t.words.lexicon.entries import SOURCES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

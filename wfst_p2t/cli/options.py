@@ -5,8 +5,8 @@ import codecs
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from wfst_p2t.corpus.lattices import PhonemeLattice, read_lattices
-from wfst_p2t.corpus.text import STDIN, name_of, raw_lines, undecodable
+from wfst_p2t.formats.lattices import PhonemeLattice, read_lattices
+from wfst_p2t.formats.text import STDIN, name_of, raw_lines, undecodable
 from wfst_p2t.model import MOST_CANDIDATES, Model, load
 from wfst_p2t.progress import warn_of
 

@@ -13,8 +13,8 @@ from wfst_p2t.cli.options import (
     number,
 )
 from wfst_p2t.cli.output import answer, answer_lines, print_answers
-from wfst_p2t.decode.p2g.speller import Method
 from wfst_p2t.model import Model, load
+from wfst_p2t.words.p2g.speller import Method
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

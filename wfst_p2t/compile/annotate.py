@@ -10,13 +10,13 @@ import msgspec
 
 from wfst_p2t.compile.recipe import Corpus
 from wfst_p2t.compile.shards import Form, Shard
-from wfst_p2t.corpus.annotated import Sentence, Word, read_conllu, read_knp, read_tagged
-from wfst_p2t.corpus.gold import read_gold
-from wfst_p2t.corpus.sudachi import sudachi
-from wfst_p2t.corpus.text import files_in, lines
-from wfst_p2t.rules.numerals import READINGS
-from wfst_p2t.rules.script import DIGITS, HAN, LETTERS, NATIVE, OTHER, fold, hiragana
-from wfst_p2t.train.readings import typed_readings
+from wfst_p2t.formats.annotated import Sentence, Word, read_conllu, read_knp, read_tagged
+from wfst_p2t.formats.gold import read_gold
+from wfst_p2t.formats.sudachi import sudachi
+from wfst_p2t.formats.text import files_in, lines
+from wfst_p2t.words.lexicon.readings import typed_readings
+from wfst_p2t.writing.numerals import READINGS
+from wfst_p2t.writing.script import DIGITS, HAN, LETTERS, NATIVE, OTHER, fold, hiragana
 
 VERSION = "1"
 SHARD_CHARACTERS = 1_000_000

@@ -7,11 +7,11 @@ from pathlib import Path
 import msgspec
 import xxhash
 
-from wfst_p2t.adaptation.adapt import adapted
 from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.manifest import Credit, Manifest, Settings
 from wfst_p2t.bundle.parts import Parts, ngram_parts
 from wfst_p2t.bundle.store import check_target, opened, save_bundle
+from wfst_p2t.compile.adapt.build import adapted
 from wfst_p2t.compile.characters import character_parts, segmenter_accuracy
 from wfst_p2t.compile.corpora import annotate_corpora
 from wfst_p2t.compile.dictionaries import frequencies, listings
@@ -24,17 +24,17 @@ from wfst_p2t.compile.training import TrainingText
 from wfst_p2t.compile.tuning import tune
 from wfst_p2t.compile.words import gather
 from wfst_p2t.compile.workers import Workers
-from wfst_p2t.corpus.arpa import read_arpa
-from wfst_p2t.corpus.characters import read_characters
-from wfst_p2t.corpus.text import StrPath
 from wfst_p2t.errors import InputError
 from wfst_p2t.files import cache_folder
+from wfst_p2t.formats.arpa import read_arpa
+from wfst_p2t.formats.characters import read_characters
+from wfst_p2t.formats.text import StrPath
 from wfst_p2t.fst.arcs import Arcs
-from wfst_p2t.lm.ngram import NGram
+from wfst_p2t.input.grammars import typing_grammars
+from wfst_p2t.input.language import Language, languages
+from wfst_p2t.ngram.lookahead import lookahead
+from wfst_p2t.ngram.model import NGram
 from wfst_p2t.progress import log
-from wfst_p2t.rules.grammars import typing_grammars
-from wfst_p2t.rules.language import Language, languages
-from wfst_p2t.train.lookahead import lookahead
 
 LEAST_MEMORY = 64
 

@@ -17,27 +17,27 @@ from wfst_p2t.bundle.parts import (
     tables_of,
 )
 from wfst_p2t.compile.shards import Form
-from wfst_p2t.corpus.characters import read_characters
-from wfst_p2t.corpus.lexicons import Listing
 from wfst_p2t.errors import bad_line
-from wfst_p2t.lm.characters import Characters
-from wfst_p2t.lm.lexicon import Entry
-from wfst_p2t.lm.ngram import SPECIAL
-from wfst_p2t.lm.segmenter import Segmenter
-from wfst_p2t.lm.spelling import SpellingModel
-from wfst_p2t.lm.surfaces import SurfaceIndex
+from wfst_p2t.formats.characters import read_characters
+from wfst_p2t.formats.lexicons import Listing
+from wfst_p2t.input.language import FIRST_PHONEME, Language
+from wfst_p2t.ngram.estimate_letters import spelling_model
+from wfst_p2t.ngram.letters import SpellingModel
+from wfst_p2t.ngram.model import SPECIAL
 from wfst_p2t.progress import log
-from wfst_p2t.rules.language import FIRST_PHONEME, Language
-from wfst_p2t.rules.script import katakana
-from wfst_p2t.train.characters import (
+from wfst_p2t.words.lexicon.entries import Entry
+from wfst_p2t.words.lexicon.segmenter import Segmenter
+from wfst_p2t.words.lexicon.surfaces import SurfaceIndex
+from wfst_p2t.words.substrings.characters import Characters
+from wfst_p2t.words.substrings.estimate_characters import (
     CHANGED,
     Table,
     as_characters,
     sound_changes,
     weighted_readings,
 )
-from wfst_p2t.train.spelling import spelling_model
-from wfst_p2t.train.stochastic import boundary_accuracy
+from wfst_p2t.words.substrings.estimate_counts import boundary_accuracy
+from wfst_p2t.writing.script import katakana
 
 LEAST_ACCURACY, MOST_ACCURACY = 0.8, 0.99
 ALIGNED_WORDS = 250_000

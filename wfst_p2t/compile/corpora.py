@@ -11,11 +11,11 @@ from wfst_p2t.compile.recipe import Corpus, Recipe
 from wfst_p2t.compile.segmenting import Cutting, segment, train_segmenter
 from wfst_p2t.compile.shards import Shard
 from wfst_p2t.compile.workers import Job, Workers
-from wfst_p2t.corpus.lexicons import Listing
-from wfst_p2t.corpus.sudachi import sudachi
 from wfst_p2t.errors import InputError
+from wfst_p2t.formats.lexicons import Listing
+from wfst_p2t.formats.sudachi import sudachi
+from wfst_p2t.input.language import languages
 from wfst_p2t.progress import log
-from wfst_p2t.rules.language import languages
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from wfst_p2t.arrays import Array, run_starts, stacked, sum_rows
 from wfst_p2t.compile.workers import DIGEST, Workers
-from wfst_p2t.lm.ngram import BOS, windows
+from wfst_p2t.ngram.model import BOS, windows
 
 VERSION = "1"
 SLICES = 1 << 12  # a shard's rows are grouped by hash, so that a merge can read a few groups

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from wfst_p2t.compile.recipe import Dictionary, Prior, Recipe
-from wfst_p2t.corpus import chinese
-from wfst_p2t.corpus.lexicons import Listing, read_frequencies, read_lexicon
-from wfst_p2t.corpus.sudachi import sudachi
 from wfst_p2t.errors import bad_line, require
+from wfst_p2t.formats import chinese
+from wfst_p2t.formats.lexicons import Listing, read_frequencies, read_lexicon
+from wfst_p2t.formats.sudachi import sudachi
+from wfst_p2t.input.language import FIRST_PHONEME, Language
 from wfst_p2t.progress import log, track
-from wfst_p2t.rules.language import FIRST_PHONEME, Language
 
 CITATION_TONES = {"一": "yi1", "不": "bu4"}  # T, not the lexicon, knows their sandhi
 

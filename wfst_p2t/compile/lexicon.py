@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from wfst_p2t.bundle.parts import Parts, lexicon_parts
-from wfst_p2t.compile.open_classes import as_word_source, unknown_words
 from wfst_p2t.fst.arcs import Arcs
-from wfst_p2t.lm.lexicon import Entry, Lexicon
-from wfst_p2t.lm.ngram import UNK
+from wfst_p2t.input.language import FIRST_PHONEME, Language
+from wfst_p2t.input.units import label_map
+from wfst_p2t.ngram.model import UNK
 from wfst_p2t.progress import log
-from wfst_p2t.rules.language import FIRST_PHONEME, Language
-from wfst_p2t.rules.numbers import STYLES, Numbers
-from wfst_p2t.rules.numerals import COUNTERS
-from wfst_p2t.rules.script import CLASSES, DIGITS, class_symbol, katakana
-from wfst_p2t.rules.units import label_map
-from wfst_p2t.train.vocabulary import ALL_KATAKANA, KATAKANA_WORD, Vocabulary
+from wfst_p2t.words.lexicon.entries import Entry, Lexicon
+from wfst_p2t.words.lexicon.estimate_vocabulary import ALL_KATAKANA, KATAKANA_WORD, Vocabulary
+from wfst_p2t.words.numbers import STYLES, Numbers
+from wfst_p2t.words.open_classes import as_word_source, unknown_words
+from wfst_p2t.writing.numerals import COUNTERS
+from wfst_p2t.writing.script import CLASSES, DIGITS, class_symbol, katakana
 
 UNSEEN_WORD_COST = 1.0  # -ln of the share of rare words that no list has
 NEVER_FIRST = "ぁぃぅぇぉっゃゅょゎー"

@@ -9,10 +9,10 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta, field
 
-from wfst_p2t.corpus.text import StrPath, lines
 from wfst_p2t.errors import InputError
-from wfst_p2t.rules.language import languages
-from wfst_p2t.train.smoothing import Smoothing
+from wfst_p2t.formats.text import StrPath, lines
+from wfst_p2t.input.language import languages
+from wfst_p2t.ngram.smoothing import Smoothing
 
 Positive = Annotated[float, Meta(gt=0, le=1e12)]
 Count = Annotated[int, Meta(ge=1)]

@@ -14,17 +14,17 @@ from wfst_p2t.compile import recipe as plans
 from wfst_p2t.compile.counting import Marked, count, count_in_parts
 from wfst_p2t.compile.training import TrainingText
 from wfst_p2t.errors import InputError
-from wfst_p2t.lm.ngram import EOS, NOTHING, SPECIAL, NGram, windows
-from wfst_p2t.lm.tagger import PhraseTagger
+from wfst_p2t.ngram.mixture import em_weights
+from wfst_p2t.ngram.model import EOS, NOTHING, SPECIAL, NGram, windows
+from wfst_p2t.ngram.pruning import prune
+from wfst_p2t.ngram.smoothing import Counts, estimate
 from wfst_p2t.progress import log
-from wfst_p2t.rules.script import CLASSES
-from wfst_p2t.train.bunsetsu import bunsetsu_model, pair_shares
-from wfst_p2t.train.classes import induced_clusters, tag_numbers, with_own_classes
-from wfst_p2t.train.long_distance import merged_bigram
-from wfst_p2t.train.mixture import em_weights
-from wfst_p2t.train.pruning import prune
-from wfst_p2t.train.smoothing import Counts, estimate
-from wfst_p2t.train.tagger import train_tagger
+from wfst_p2t.rescore.bunsetsu.estimate import bunsetsu_model, pair_shares
+from wfst_p2t.rescore.bunsetsu.estimate_tagger import train_tagger
+from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger
+from wfst_p2t.rescore.classes.estimate import induced_clusters, tag_numbers, with_own_classes
+from wfst_p2t.rescore.long_distance.estimate import merged_bigram
+from wfst_p2t.writing.script import CLASSES
 
 Trained = tuple[Parts, dict[str, Any]]
 # Without held-out text there is nothing to run EM on; these are the paper's values.

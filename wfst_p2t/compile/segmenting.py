@@ -13,10 +13,10 @@ from wfst_p2t.compile.annotate import split, unbatched
 from wfst_p2t.compile.dictionaries import respelt
 from wfst_p2t.compile.recipe import Corpus, Recipe
 from wfst_p2t.compile.shards import END, UNMARKED, Form, Shard
-from wfst_p2t.lm.ngram import EOS
-from wfst_p2t.lm.segmenter import Segmenter
-from wfst_p2t.rules.script import CLASSES, sentences, spaced_words
-from wfst_p2t.train.segmentation import iterated_segmenter
+from wfst_p2t.ngram.model import EOS
+from wfst_p2t.words.lexicon.estimate_segmenter import iterated_segmenter
+from wfst_p2t.words.lexicon.segmenter import Segmenter
+from wfst_p2t.writing.script import CLASSES, sentences, spaced_words
 
 SAMPLE_CHARACTERS = 4_000_000  # that the segmenter's bigram is iterated on
 SENTENCE_END = re.compile(r"[.!?;:]\s")

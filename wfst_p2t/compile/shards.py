@@ -10,8 +10,8 @@ import numpy as np
 
 from wfst_p2t.arrays import Array
 from wfst_p2t.compile.workers import result
-from wfst_p2t.lm.ngram import BOS, EOS
-from wfst_p2t.rules.script import CLASSES
+from wfst_p2t.ngram.model import BOS, EOS
+from wfst_p2t.writing.script import CLASSES
 
 END = -1
 UNMARKED = -1

@@ -7,15 +7,15 @@ from pathlib import Path
 from wfst_p2t.bundle.parts import Parts
 from wfst_p2t.compile.corpora import Annotation
 from wfst_p2t.compile.dictionaries import listings
-from wfst_p2t.compile.p2g import checker_parts, guessed_readings, p2g_parts
 from wfst_p2t.compile.recipe import Dictionary, Recipe
 from wfst_p2t.compile.words import form_counts
-from wfst_p2t.corpus.lexicons import Listing
-from wfst_p2t.corpus.text import lines
-from wfst_p2t.rules.language import languages
-from wfst_p2t.rules.phones import typed_symbols
-from wfst_p2t.rules.script import spaced_words
-from wfst_p2t.train.vocabulary import Vocabulary
+from wfst_p2t.formats.lexicons import Listing
+from wfst_p2t.formats.text import lines
+from wfst_p2t.input.language import languages
+from wfst_p2t.input.phones import typed_symbols
+from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
+from wfst_p2t.words.p2g.estimate import checker_parts, guessed_readings, p2g_parts
+from wfst_p2t.writing.script import spaced_words
 
 LONGEST_WORD = 40
 

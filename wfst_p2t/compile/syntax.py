@@ -11,11 +11,11 @@ from wfst_p2t.bundle.parts import Parts, ngram_parts
 from wfst_p2t.compile.recipe import Syntax
 from wfst_p2t.compile.training import TrainingText
 from wfst_p2t.fst.arcs import Arcs, only_final
-from wfst_p2t.lm.ngram import BOS, EOS, SPECIAL, windows
-from wfst_p2t.lm.tagger import PhraseTagger
+from wfst_p2t.ngram.estimate_letters import character_model, character_stream
+from wfst_p2t.ngram.model import BOS, EOS, SPECIAL, windows
 from wfst_p2t.progress import log
-from wfst_p2t.train.generation import generate
-from wfst_p2t.train.spelling import character_model, character_stream
+from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger
+from wfst_p2t.rescore.syntax.generation import generate
 
 
 def ngram_acceptor(stream: Array, order: int) -> Arcs:

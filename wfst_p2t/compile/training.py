@@ -16,15 +16,15 @@ from wfst_p2t.compile.recipe import Grammar
 from wfst_p2t.compile.shards import Form
 from wfst_p2t.compile.words import Respelling
 from wfst_p2t.compile.workers import Workers
-from wfst_p2t.lm.ngram import BOS, EOS, UNK, NGram, windows
+from wfst_p2t.input.language import Language
+from wfst_p2t.ngram.estimate_letters import character_stream
+from wfst_p2t.ngram.mixture import em_weights, mix, relabelled
+from wfst_p2t.ngram.model import BOS, EOS, UNK, NGram, windows
+from wfst_p2t.ngram.pruning import prune
+from wfst_p2t.ngram.smoothing import Counts, estimate, uniform
 from wfst_p2t.progress import log
-from wfst_p2t.rules.language import Language
-from wfst_p2t.rules.script import class_symbol, fold
-from wfst_p2t.train.mixture import em_weights, mix, relabelled
-from wfst_p2t.train.pruning import prune
-from wfst_p2t.train.smoothing import Counts, estimate, uniform
-from wfst_p2t.train.spelling import character_stream
-from wfst_p2t.train.vocabulary import Vocabulary
+from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
+from wfst_p2t.writing.script import class_symbol, fold
 
 LEAST_WEIGHT = 0.02  # EM sees little text; no group should vanish on its word
 ROOM_TO_MIX = 1.5  # each group's model is first cut to this many times the final size

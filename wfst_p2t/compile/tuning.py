@@ -8,17 +8,17 @@ from rapidfuzz.distance import Levenshtein
 from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.manifest import Settings
+from wfst_p2t.compile.minimum_risk import minimum_risk
 from wfst_p2t.decode.candidates import Piece
 from wfst_p2t.decode.cascade import Beams
 from wfst_p2t.decode.options import Options, grammars_for, search_for
-from wfst_p2t.decode.rescorers import rescorer
-from wfst_p2t.decode.rescorers.base import LinearRescorer
 from wfst_p2t.decode.search import WINDOW, Search, Setting
 from wfst_p2t.decode.spans import SENTENCE_START, SILENT
-from wfst_p2t.decode.typed import Input, typed_text
-from wfst_p2t.lm.lexicon import SOURCES
+from wfst_p2t.input.typed import Input, typed_text
 from wfst_p2t.progress import log, track
-from wfst_p2t.train.weights import minimum_risk
+from wfst_p2t.rescore.base import LinearRescorer
+from wfst_p2t.rescore.kinds import rescorer
+from wfst_p2t.words.lexicon.entries import SOURCES
 
 PATHS = 40
 LEAST_SENTENCES = 100

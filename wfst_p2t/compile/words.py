@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from wfst_p2t.compile.corpora import Annotation
 from wfst_p2t.compile.recipe import Recipe
 from wfst_p2t.compile.shards import Form
-from wfst_p2t.corpus.lexicons import Listing
-from wfst_p2t.lm.ngram import UNK, NGram
+from wfst_p2t.formats.lexicons import Listing
+from wfst_p2t.ngram.model import UNK, NGram
 from wfst_p2t.progress import log, track
-from wfst_p2t.train.old_spellings import modern_spellings
-from wfst_p2t.train.vocabulary import Vocabulary
+from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
+from wfst_p2t.words.lexicon.old_spellings import modern_spellings
 
 Respelling = dict[tuple[str, str], str]
 

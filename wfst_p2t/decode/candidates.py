@@ -10,11 +10,11 @@ import pywrapfst
 from wfst_p2t.arrays import Array, text_of
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.spans import SILENT, Describer, position
-from wfst_p2t.decode.typed import Input, TypedText, between
 from wfst_p2t.fst.arcs import Fst, chain
 from wfst_p2t.fst.paths import best_paths
-from wfst_p2t.lm.lexicon import SOURCES
-from wfst_p2t.rules.script import fold
+from wfst_p2t.input.typed import Input, TypedText, between
+from wfst_p2t.words.lexicon.entries import SOURCES
+from wfst_p2t.writing.script import fold
 
 LITERAL = -2  # the origin of a span whose text the caller gave
 

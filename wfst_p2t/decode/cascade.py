@@ -11,12 +11,12 @@ import pywrapfst
 from wfst_p2t.arrays import Array, Ragged
 from wfst_p2t.decode.lattice import Lattice, Spell
 from wfst_p2t.decode.spans import WordSource, best_few, in_order, join, lattice_fst, silent
-from wfst_p2t.decode.syntax import Syntax
 from wfst_p2t.decode.words import CompiledWords
 from wfst_p2t.fst.arcs import Fst, tables
 from wfst_p2t.fst.paths import best_paths
-from wfst_p2t.lm.ngram import BOS, EOS, NOTHING, NGram
+from wfst_p2t.ngram.model import BOS, EOS, NOTHING, NGram
 from wfst_p2t.progress import log
+from wfst_p2t.rescore.syntax.acceptor import Syntax
 
 MOST_ARCS = 40_000  # in a lattice that rescorers see; past it, the beam narrows
 MOST_SPANS = 1500

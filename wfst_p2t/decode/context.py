@@ -6,11 +6,11 @@ import numpy as np
 
 from wfst_p2t.arrays import Array, code_points
 from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.corpus.text import composed
 from wfst_p2t.decode.spans import SENTENCE_START, after, silent
-from wfst_p2t.lm.ngram import UNK
-from wfst_p2t.lm.segmenter import UNLISTED
-from wfst_p2t.rules.script import fold, spaced_words, widened
+from wfst_p2t.formats.text import composed
+from wfst_p2t.ngram.model import UNK
+from wfst_p2t.words.lexicon.segmenter import UNLISTED
+from wfst_p2t.writing.script import fold, spaced_words, widened
 
 LONGEST = 60  # characters that can matter
 SENTENCE_ENDS = ("。", "!", "?")

@@ -6,20 +6,20 @@ from dataclasses import dataclass
 import pywrapfst
 
 from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.corpus.text import StrPath
 from wfst_p2t.decode.candidates import Writer
 from wfst_p2t.decode.cascade import Beams, Cascade, Rescorer
-from wfst_p2t.decode.p2g.speller import Speller
-from wfst_p2t.decode.phones import PhoneGrammar
-from wfst_p2t.decode.rescorers import rescorer
 from wfst_p2t.decode.search import Search
 from wfst_p2t.decode.spans import WordSource
-from wfst_p2t.decode.substrings import SubstringContext, Substrings
-from wfst_p2t.decode.syntax import Syntax
-from wfst_p2t.decode.typed import LETTER_COST, Grammar
 from wfst_p2t.decode.words import ESSENTIAL, CompiledWords
 from wfst_p2t.errors import InputError
-from wfst_p2t.lm.lexicon import SOURCES
+from wfst_p2t.formats.text import StrPath
+from wfst_p2t.input.phone_grammar import PhoneGrammar
+from wfst_p2t.input.typed import LETTER_COST, Grammar
+from wfst_p2t.rescore.kinds import rescorer
+from wfst_p2t.rescore.syntax.acceptor import Syntax
+from wfst_p2t.words.lexicon.entries import SOURCES
+from wfst_p2t.words.p2g.speller import Speller
+from wfst_p2t.words.substrings.source import SubstringContext, Substrings
 
 NARROWER = 0.75  # with no rescorer to promote them, fewer words need be kept
 
@@ -64,7 +64,7 @@ def grammars_for(bundle: Bundle, options: Options) -> dict[str, Grammar]:
         }
     fst = bundle.fst("T.initials" if options.initials else "T")
     if options.fuzzy:
-        from wfst_p2t.rules.mandarin import fuzzy_grammar, fuzzy_pairs  # pynini is slow to import
+        from wfst_p2t.input.mandarin import fuzzy_grammar, fuzzy_pairs  # pynini is slow to import
 
         pairs = chosen(options.fuzzy, fuzzy_pairs(), "fuzzy pair")
         fst = pywrapfst.compose(fst, fuzzy_grammar(bundle.phoneme_labels, pairs)).arcsort("ilabel")

@@ -13,8 +13,8 @@ from wfst_p2t.decode.candidates import Candidate, Piece, Token, Writer
 from wfst_p2t.decode.cascade import Beams, Cascade, Words
 from wfst_p2t.decode.lattice import Lattice
 from wfst_p2t.decode.spans import IDENTITY, after, leave_no_choice, position
-from wfst_p2t.decode.typed import Input
 from wfst_p2t.fst.paths import best_paths
+from wfst_p2t.input.typed import Input
 
 WINDOW = 240  # positions decoded at once
 MARGIN = 40  # the end of a window only looks ahead

@@ -13,11 +13,11 @@ from wfst_p2t.decode.cascade import Beams
 from wfst_p2t.decode.expected import Spelling
 from wfst_p2t.decode.search import Derivation, Search, Setting
 from wfst_p2t.decode.spans import SILENT, SPAN, after, join, position
-from wfst_p2t.decode.typed import Input, restricted
 from wfst_p2t.errors import InputError
 from wfst_p2t.fst.arcs import is_empty
-from wfst_p2t.lm.ngram import BOS, EOS, UNK
-from wfst_p2t.lm.tagger import PhraseTagger
+from wfst_p2t.input.typed import Input, restricted
+from wfst_p2t.ngram.model import BOS, EOS, UNK
+from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger
 
 Choices = Mapping[tuple[int, int], str | None]
 LONGEST_CONSTRAINED = 1000

@@ -7,7 +7,7 @@ from wfst_p2t.arrays import Array, Ragged, stacked
 from wfst_p2t.decode.spans import read_spans
 from wfst_p2t.fst.arcs import Arcs, Fst, only_final
 from wfst_p2t.fst.trie import word_loop
-from wfst_p2t.lm.lexicon import MARK
+from wfst_p2t.words.lexicon.entries import MARK
 
 
 class ReadingFinder:

@@ -11,7 +11,7 @@ import numpy as np
 
 from wfst_p2t.arrays import Array, run_starts, stacked
 from wfst_p2t.fst.arcs import OUTPUT_SORTED, TOP_SORTED, Arcs, Fst, only_final, tables
-from wfst_p2t.lm.ngram import BOS
+from wfst_p2t.ngram.model import BOS
 
 SPAN = np.dtype(
     [

@@ -9,7 +9,7 @@ from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.spans import read_spans
 from wfst_p2t.fst.arcs import Arcs, Fst
-from wfst_p2t.lm.lexicon import MARK, RARE_MARK, SOURCES
+from wfst_p2t.words.lexicon.entries import MARK, RARE_MARK, SOURCES
 
 # Nothing can stand in for these, so they cannot be switched off.
 ESSENTIAL = ("passthrough", "fallback")

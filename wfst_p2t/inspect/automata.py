@@ -8,13 +8,13 @@ import pynini
 
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.parts import ragged_from
-from wfst_p2t.corpus.arpa import arpa_lines
 from wfst_p2t.errors import InputError
+from wfst_p2t.formats.arpa import arpa_lines
 from wfst_p2t.fst.arcs import HEADER_SIZE, Arcs, Fst
 from wfst_p2t.fst.check import read_counts
 from wfst_p2t.fst.symbols import escape, symbol_table
-from wfst_p2t.lm.lexicon import MARK, SOURCES
-from wfst_p2t.rules.script import RUN_LABELS, class_symbol
+from wfst_p2t.words.lexicon.entries import MARK, SOURCES
+from wfst_p2t.writing.script import RUN_LABELS, class_symbol
 
 Namer = Callable[[int], str]
 

@@ -14,7 +14,7 @@ from wfst_p2t.decode.search import Derivation, Search, Setting
 from wfst_p2t.decode.segments import EVERYTHING
 from wfst_p2t.decode.spans import IDENTITY, join, position
 from wfst_p2t.errors import InputError
-from wfst_p2t.lm.ngram import NOTHING
+from wfst_p2t.ngram.model import NOTHING
 
 NOTICEABLE = 0.005
 

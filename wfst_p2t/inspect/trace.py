@@ -12,7 +12,7 @@ from wfst_p2t.decode.spans import IDENTITY, SILENT, position
 from wfst_p2t.fst.arcs import Arcs, Fst
 from wfst_p2t.inspect.drawing import stage_svg, stages_html
 from wfst_p2t.inspect.stage import Edge, Stage
-from wfst_p2t.lm.lexicon import MARK
+from wfst_p2t.words.lexicon.entries import MARK
 
 DRAWN_PATHS = 8  # asked of a rescorer that only keeps the best
 Part = tuple[list[Edge], dict[int, float], int]  # edges, each state's position, the final state

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from wfst_p2t.corpus.user_words import okurigana
+from wfst_p2t.formats.user_words import okurigana
 from wfst_p2t.model import Model
-from wfst_p2t.rules.script import HAN, NATIVE
 from wfst_p2t.serve.listening import REQUEST_SECONDS, Deadline, Listener
+from wfst_p2t.writing.script import HAN, NATIVE
 
 CANDIDATES, COMPLETIONS, PER_ENDING = 20, 30, 6
 LONGEST_KEY = 400  # bytes

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from wfst_p2t.corpus.ctm import Timed
-from wfst_p2t.corpus.text import StrPath
 from wfst_p2t.errors import InputError, require
+from wfst_p2t.formats.ctm import Timed
+from wfst_p2t.formats.text import StrPath
 from wfst_p2t.model import Model
 from wfst_p2t.progress import track
 from wfst_p2t.speech.repair import NOT_A_WORD, THRESHOLD, RepairedWord, Settings, repair_timed

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from wfst_p2t.corpus.ctm import Timed, read_ctm
-from wfst_p2t.corpus.text import StrPath
 from wfst_p2t.decode.context import written
-from wfst_p2t.decode.uncertain import PLACE_IN_WORD, SILENCE
 from wfst_p2t.errors import InputError, bad_line
+from wfst_p2t.formats.ctm import Timed, read_ctm
+from wfst_p2t.formats.text import StrPath
+from wfst_p2t.input.uncertain import PLACE_IN_WORD, SILENCE
 from wfst_p2t.model import Model
 from wfst_p2t.progress import track
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import groupby
 
-from wfst_p2t.corpus.ctm import Timed, ctm_text
+from wfst_p2t.formats.ctm import Timed, ctm_text
 from wfst_p2t.inspect.drawing import safe
 from wfst_p2t.speech.repair import RepairedWord
 

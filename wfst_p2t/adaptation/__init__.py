@@ -1,1 +1,0 @@
-"""Learning a domain from raw text, after Mori, Takuma and Kurata (2006)."""

@@ -1,0 +1,1 @@
+"""Learning a domain from raw text, after Mori, Takuma and Kurata."""

@@ -1,0 +1,1 @@
+"""T: from what was typed or heard to a phoneme lattice."""

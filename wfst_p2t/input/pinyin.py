@@ -1,0 +1,71 @@
+"""The ways to write a Mandarin syllable. A phoneme is pinyin with a tone digit, such as nv3."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import cache
+
+from wfst_p2t.writing.tables import table
+
+TONES = "12345"
+ACCENTS = dict(zip("1234", "\u0304\u0301\u030c\u0300", strict=True))
+ZHUYIN_TONES = dict(zip(TONES, "ˉˊˇˋ˙", strict=True))
+SEPARATORS = " '’\u3000"
+LONGEST_SPELLING = 8
+
+
+def phonemes() -> list[str]:
+    return [syllable + tone for syllable, _ in table("syllables") for tone in TONES]
+
+
+def spellings(syllable: str) -> Iterator[str]:
+    """With ü as v, ü or u:, or as u where that cannot be another syllable."""
+    if re.match("[jqxy]u", syllable):
+        yield syllable
+        syllable = syllable[0] + "v" + syllable[2:]
+    elif syllable.endswith("ve"):
+        yield syllable.replace("v", "u")
+    yield from dict.fromkeys(syllable.replace("v", each) for each in ("v", "ü", "u\u0308", "u:"))
+
+
+def accented(spelling: str, tone: str) -> set[str]:
+    """With the tone mark on the right vowel, as one character or as two."""
+    vowel = re.search("a|e|o(?=u)|[iouvü][\u0308:]?(?![aeiou])", spelling)
+    if not vowel or tone not in ACCENTS or ":" in spelling:
+        return set()
+    split = spelling[: vowel.end()] + ACCENTS[tone] + spelling[vowel.end() :]
+    return {split, unicodedata.normalize("NFC", split)}
+
+
+@cache
+def _written() -> dict[str, str]:
+    written = {"r": "er", "r5": "er5"}
+    for syllable, zhuyin in table("syllables"):
+        written |= {zhuyin: syllable + "1", "˙" + zhuyin: syllable + "5"}
+        written |= {zhuyin + mark: syllable + tone for tone, mark in ZHUYIN_TONES.items()}
+        for spelling in spellings(syllable):
+            written[spelling] = syllable
+            for tone in TONES:
+                written |= dict.fromkeys(
+                    [spelling + tone, *accented(spelling, tone)], syllable + tone
+                )
+    return written
+
+
+def _split(text: str) -> list[str] | None:
+    """Longest syllables first, such that the rest can be read too."""
+    written = _written()
+    rest: dict[int, list[str]] = {len(text): []}
+    for start in reversed(range(len(text))):
+        for end in range(start + 1, min(start + LONGEST_SPELLING, len(text)) + 1):
+            if end in rest and text[start:end] in written:
+                rest[start] = [written[text[start:end]], *rest[end]]
+    return rest.get(0)
+
+
+def syllables(reading: str) -> list[str]:
+    """Each syllable, with its tone digit if one was written. What is no syllable stays as it is."""
+    written, found = _written(), []
+    for part in re.split(f"[{SEPARATORS}-]+", reading.lower()):
+        found += [written[part]] if part in written else _split(part) or [part] * bool(part)
+    return found

@@ -1,1 +1,0 @@
-"""The tables that training writes and decoding reads: n-grams, lexicons, indexes."""

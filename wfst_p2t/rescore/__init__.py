@@ -1,0 +1,1 @@
+"""Models that add to the costs that G gave."""

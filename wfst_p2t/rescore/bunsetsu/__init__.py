@@ -1,0 +1,1 @@
+"""The bunsetsu model of Chung, Hirose and Minematsu, and the phrase tagger."""

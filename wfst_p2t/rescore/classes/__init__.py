@@ -1,0 +1,1 @@
+"""An n-gram over classes of words."""

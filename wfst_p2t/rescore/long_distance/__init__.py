@@ -1,0 +1,1 @@
+"""The long-distance bigrams of Ho, Yang, Lin and Lee."""

@@ -1,0 +1,1 @@
+"""The generated phrase syntax of Matsunaga, Yamada and Shikano."""

@@ -1,1 +1,0 @@
-"""The pynini grammars that are built from the tables in `grammars/`."""

@@ -1,0 +1,1 @@
+"""L: the sources of words."""

@@ -1,0 +1,1 @@
+"""The listed words: their entries, and how text is cut into them."""

@@ -1,0 +1,1 @@
+"""Facts about writing systems, and the rule tables that list them."""

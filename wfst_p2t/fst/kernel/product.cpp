@@ -1,0 +1,218 @@
+#include "product.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace kernel {
+namespace {
+
+constexpr int kMostEpsilons = 16;  // in a row, in an open class
+constexpr double kRounding = 1e-3;
+
+}  // namespace
+
+double Product::pronunciation(Index entry) const {
+  const Index source = lexicon_.sources[entry];
+  const double extra = source < source_costs_.size() ? source_costs_[source] : 0;
+  return on_grid(lexicon_.costs[entry] + extra);
+}
+
+double Product::floor(Index entry) const {
+  return lexicon_.costs[entry] + estimate(entry) + least_source_cost_ - kRounding;
+}
+
+std::uint64_t Product::key(Index phoneme_state, Index part, Index state) const {
+  const auto parts = static_cast<Index>(lexicon_.open_classes.size()) + 1;
+  return pair_key(phoneme_state * parts + part, state);
+}
+
+Index Product::node(Index phoneme_state, Index part, Index state) {
+  const Index found = numbers_(key(phoneme_state, part, state));
+  if (found == nodes.size()) {
+    nodes.push_back(
+        {phoneme_state, part, state, newest_[phoneme_state], !!boundary_[phoneme_state]});
+    newest_[phoneme_state] = found;
+  }
+  return found;
+}
+
+void Product::link(Index src, Index phoneme_state, Index part, Index state, Edge edge) {
+  const State& reached = phonemes_.states[phoneme_state];
+  if (reached.position > end_) return;
+  if (reached.position == end_ && boundary_[phoneme_state] && final_ != kNone) {
+    if (state) return;  // L wants another word after this one
+    const double final = end_ == phonemes_.states.back().position ? reached.final : 0;
+    edge.cost += final;
+    edge.least += final;
+    edge.dst = final_;
+  } else {
+    edge.dst = node(phoneme_state, state ? part : 0, state);
+  }
+  if (edge.least == kInfinity) return;
+  nodes[edge.dst].spent = std::min(nodes[edge.dst].spent, nodes[src].spent + edge.least);
+  edges.push_back(edge);
+}
+
+void Product::follow_tree(Index src, bool extends) {
+  const Index state = nodes[src].state;
+  const Tree& tree = lexicon_.readings;
+  const Lattice::Arcs arcs = phonemes_.leaving(nodes[src].phoneme_state);
+  const Arc* arc = arcs.begin();
+  for (; arc != arcs.end() && arc->label <= kMark; ++arc) {
+    if (!state) continue;
+    const Index first = lexicon_.first_entry[state], last = lexicon_.first_entry[state + 1];
+    double least = kInfinity;
+    for (Index entry = first; entry < last && floor(entry) < least; ++entry) {
+      least = std::min(least, pronunciation(entry) + estimate(entry));
+    }
+    if (least < kInfinity)
+      link(src, arc->dst, 0, 0, {0, kMark, first, last, arc->cost, arc->cost + least});
+  }
+  const Index fan_out = extends ? tree.fan_out(state) : 0;
+  const auto take = [&](const Arc& taken, Index child) {
+    lexicon_.prefetch_state(child);
+    link(src, taken.dst, 0, child, {0, taken.label, 0, 0, taken.cost, taken.cost});
+  };
+  if (lexicon_.relabel.size || fan_out >= static_cast<std::size_t>(arcs.end() - arc)) {
+    for (; fan_out && arc != arcs.end(); ++arc) {
+      const Index label = lexicon_.relabel.size ? lexicon_.relabel[arc->label] : arc->label;
+      if (const Index child = tree.child(state, label); child != kNone) take(*arc, child);
+    }
+    return;
+  }
+  for (Index nth = 0; nth < fan_out; ++nth) {
+    const Index child = tree.first[state] + nth, label = tree.labels[child];
+    arc = std::partition_point(arc, arcs.end(), [&](const Arc& a) { return a.label < label; });
+    for (; arc != arcs.end() && arc->label == label; ++arc) take(*arc, child);
+  }
+}
+
+void Product::follow_class(Index src, Index part, Index state, double cost, int depth) {
+  check(depth <= kMostEpsilons, "there is a cycle that reads nothing");
+  Automaton::Matcher matcher = lexicon_.open_classes[part - 1].matcher(state);
+  Automaton::Matcher epsilons = matcher;
+  const auto back_off = [&](Index, double own, Index next) {
+    // If the next state is about to be expanded here anyway, its arcs need not be followed twice.
+    const Index twin = numbers_.find(key(nodes[src].phoneme_state, part, next));
+    if (twin != kNone && twin != src && nodes[twin].rank == kNone &&
+        nodes[twin].spent < kInfinity && !nodes[twin].opens) {
+      nodes[twin].spent = std::min(nodes[twin].spent, nodes[src].spent + cost + own);
+      edges.push_back({twin, kEpsilon, 0, 0, cost + own, cost + own});
+    } else {
+      follow_class(src, part, next, cost + own, depth + 1);
+    }
+  };
+  for (const Arc& arc : phonemes_.leaving(nodes[src].phoneme_state)) {
+    matcher.match(arc.label, [&](Index output, double own, Index next) {
+      const double total = cost + arc.cost + own;
+      if (arc.label != kMark) {
+        check(next, "an open class ends a word without its mark");
+        return link(src, arc.dst, part, next, {0, arc.label, 0, 0, total, total});
+      }
+      const double least = total + pronunciation(output - 1) + estimate(output - 1);
+      link(src, arc.dst, part, next, {0, kMark, output - 1, output, total, least});
+    });
+  }
+  epsilons.match(0, back_off);
+}
+
+void Product::follow_extra(Index src, const Words& extra) {
+  const Index start = position(nodes[src]);
+  auto each = std::partition_point(extra_order_.begin(), extra_order_.end(),
+                                   [&](Index word) { return extra[word].start < start; });
+  for (; each != extra_order_.end() && extra[*each].start == start; ++each) {
+    const Word& word = extra[*each];
+    check(word.start < word.end, "a word ends before it starts");
+    const auto& states = phonemes_.states;
+    auto state = static_cast<Index>(
+        std::partition_point(states.begin(), states.end(),
+                             [&](const State& own) { return own.position < word.end; }) -
+        states.begin());
+    for (; state < phonemes_.size() && states[state].position == word.end; ++state) {
+      if (!boundary_[state]) continue;
+      link(src, state, 0, 0, {0, 0, *each, *each + 1, 0, double{word.cost} + word.estimate});
+    }
+  }
+}
+
+void Product::expand(Index phoneme_state, const Words* extra, std::size_t width) {
+  here_.clear();
+  for (Index each = newest_[phoneme_state]; each != kNone; each = nodes[each].sibling) {
+    if (nodes[each].spent < kInfinity) here_.push_back(each);
+  }
+  // The oldest first: they are the longest matches, which back off to the others.
+  std::reverse(here_.begin(), here_.end());
+  // Where too many readings match, the dearest may end a word but not grow longer.
+  if (here_.size() > width) {
+    std::nth_element(here_.begin(), here_.begin() + width, here_.end(), [&](Index a, Index b) {
+      return std::pair(nodes[a].spent, a) < std::pair(nodes[b].spent, b);
+    });
+  }
+  for (const Index each : here_) {
+    if (!nodes[each].part) lexicon_.prefetch_contents(nodes[each].state);
+  }
+  for (std::size_t nth = 0; nth < here_.size(); ++nth) {
+    const Index src = here_[nth], part = nodes[src].part, state = nodes[src].state;
+    const bool extends = nth < width || !state;
+    nodes[src].rank = static_cast<Index>(order.size());
+    nodes[src].first_edge = static_cast<Index>(edges.size());
+    order.push_back(src);
+    if (part) {
+      follow_class(src, part, state, 0, 0);
+    } else {
+      follow_tree(src, extends);
+    }
+    if (!state) {
+      for (Index each = 1; each <= lexicon_.open_classes.size(); ++each) {
+        follow_class(src, each, 0, 0, 0);
+      }
+      if (extra && extra->size()) follow_extra(src, *extra);
+    }
+    nodes[src].last_edge = static_cast<Index>(edges.size());
+  }
+}
+
+void Product::prepare(Index start, Index end) {
+  end_ = end;
+  for (const double cost : source_costs_) least_source_cost_ = std::min(least_source_cost_, cost);
+  newest_.assign(phonemes_.size(), kNone);
+  boundary_.assign(phonemes_.size(), false);
+  boundary_[0] = true;
+  for (const Arc& arc : phonemes_.arcs) boundary_[arc.dst] |= arc.label == kMark;
+  nodes.reserve(8 * phonemes_.size());
+  edges.reserve(16 * phonemes_.size());
+  for (Index state = 0; state < phonemes_.size(); ++state) {
+    if (boundary_[state] && (start == kNone || phonemes_.states[state].position == start)) {
+      const Index root = node(state, 0, 0);
+      nodes[root].spent = 0;
+    }
+  }
+}
+
+void Product::compose(const Words& extra, Index start, Index end, std::size_t width) {
+  prepare(start, end);
+  extra_order_.resize(extra.size());
+  std::iota(extra_order_.begin(), extra_order_.end(), 0);
+  std::stable_sort(extra_order_.begin(), extra_order_.end(),
+                   [&](Index a, Index b) { return extra[a].start < extra[b].start; });
+  final_ = numbers_(pair_key(kNone, kNone));
+  nodes.push_back({0, 0, 0, kNone, true});
+  for (Index state = 0; state < phonemes_.size(); ++state) expand(state, &extra, width);
+  nodes[final_].ahead = 0;
+  for (auto each = order.rbegin(); each != order.rend(); ++each) {
+    Node& own = nodes[*each];
+    for (Index edge = own.first_edge; edge < own.last_edge; ++edge) {
+      own.ahead = std::min(own.ahead, edges[edge].least + nodes[edges[edge].dst].ahead);
+    }
+  }
+  nodes[final_].rank = static_cast<Index>(order.size());
+  order.push_back(final_);
+}
+
+void Product::compose_everywhere() {
+  prepare(kNone, kNone);
+  for (Index state = 0; state < phonemes_.size(); ++state) expand(state, nullptr, kNone);
+  for (Node& own : nodes) own.ahead = 0;
+}
+
+}  // namespace kernel

@@ -1,0 +1,80 @@
+// Deterministic weighted acceptors of words that are computed on demand. A state is a few numbers,
+// all 0 before the first word.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "backoff.h"
+#include "words.h"
+
+namespace kernel {
+
+constexpr Index kSentenceStart = 1, kSentenceEnd = 2, kUnknown = 3;
+
+struct Scorer {
+  explicit Scorer(std::size_t size) : state_size(size) {}
+  virtual ~Scorer() = default;
+  // What a word adds to a path, given what G charged for it. It advances `state`.
+  virtual double step(Index* state, Words& words, Index word, double grammar_cost) const = 0;
+
+  const std::size_t state_size;
+};
+
+// A model of the classes of words: one n-gram, or two that a third mixes. It adds what the context
+// is worth to that model, and takes away what it was worth to G.
+struct ClassScorer : Scorer {
+  ClassScorer(std::vector<Backoff> models, Column classes, Costs alone, Backoff grammar,
+              double weight, double grammar_weight);
+  double step(Index* state, Words& words, Index word, double grammar_cost) const override;
+
+  std::vector<Backoff> models;  // the third's cost is -ln of the first's share for the next word
+  Column classes;
+  Costs alone;
+  Backoff grammar;
+  double weight, grammar_weight;
+};
+
+// G interpolated with a bigram for each distance from 2 up.
+struct SkipScorer : Scorer {
+  SkipScorer(std::vector<Backoff> bigrams, std::vector<double> shares, double weight);
+  double step(Index* state, Words& words, Index word, double grammar_cost) const override;
+
+  std::vector<Backoff> bigrams;
+  std::vector<double> shares;  // G's comes first
+  double weight;
+};
+
+// G interpolated with the likeliest listed pair of the word and one from 2 to `distance` back.
+struct TriggerScorer : Scorer {
+  TriggerScorer(Backoff pairs, std::size_t distance, double share, double most_ratio,
+                double weight);
+  double step(Index* state, Words& words, Index word, double grammar_cost) const override;
+
+  Backoff pairs;
+  double share, most_ratio, weight;
+};
+
+// What the context is worth to an n-gram of letters.
+struct LetterScorer : Scorer {
+  LetterScorer(Backoff model, Column labels, Labels runs, Costs alone, double weight);
+  double step(Index* state, Words& words, Index word, double grammar_cost) const override;
+
+  Backoff model;
+  Column labels;  // by code point
+  Labels runs;    // labels that stand for a whole run of letters
+  Costs alone;
+  double weight;
+};
+
+// The caller's function of two neighbouring words, where either comes from a given source.
+struct PairScorer : Scorer {
+  using Function = std::function<double(Words&, Index previous, Index word, double grammar_cost)>;
+  PairScorer(Function function, Index source);
+  double step(Index* state, Words& words, Index word, double grammar_cost) const override;
+
+  Function function;
+  Index source;
+};
+
+}  // namespace kernel

@@ -6,6 +6,8 @@ from support import FIXTURES
 
 import wfst_p2t
 from wfst_p2t.cli import main
+from wfst_p2t.fst import native
+from wfst_p2t.fst.choice import ENGINES, engine_named
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -17,6 +19,18 @@ def _own_cache(tmp_path_factory, worker_id):
             "WFST_P2T_CACHE", str((base if worker_id == "master" else base.parent) / "cache")
         )
         yield
+
+
+@pytest.fixture(params=ENGINES)
+def engine_name(request):
+    if request.param == "native" and not native.kernel:
+        pytest.skip("the kernel is not built")
+    return request.param
+
+
+@pytest.fixture
+def engine(engine_name):
+    return engine_named(engine_name)
 
 
 def compiled(tmp_path_factory, recipe):

@@ -1,5 +1,6 @@
 """The shipped bundles, on inputs that converters often get wrong."""
 
+import math
 import random
 from functools import cache
 
@@ -41,3 +42,16 @@ def test_any_text_converts_without_loss(name):
 
 def test_a_crowded_lattice_stays_bounded():
     assert len(load("zh-hans").using(initials=True).convert("s" * 1000)) == 1000
+
+
+def test_a_distant_word_at_most_doubles_a_probability():
+    (weight,) = next(s.weights for s in load("ja")._bundle.settings.rescorers if s.kind == "merged")
+    verdict = load("ja").explain("きしゃのきしゃ", expect="騎射のきしゃ").expected
+    assert verdict.outcome == "outscored"
+    assert min(step.rescorers["merged"] for step in verdict.account.steps) >= -weight * math.log(2)
+
+
+@pytest.mark.parametrize(("model", "context", "typed"), [row[:3] for row in ROWS[::3]])
+def test_the_engines_agree(model, context, typed):
+    slow = load(model).using(engine="openfst")
+    assert slow.convert(typed, context) == load(model).convert(typed, context)

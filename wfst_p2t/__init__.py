@@ -1,6 +1,6 @@
 """Phoneme-to-text conversion with weighted finite-state transducers."""
 
-from wfst_p2t.building import NewWord, adapt, compile_bundle, generate
+from wfst_p2t.building import adapt, compile_bundle, generate
 from wfst_p2t.decode.candidates import Candidate, Token
 from wfst_p2t.decode.segments import Segment
 from wfst_p2t.errors import BundleError, Error, InputError
@@ -10,6 +10,7 @@ from wfst_p2t.inspect.trace import Trace
 from wfst_p2t.model import Model, load
 from wfst_p2t.speech.recogniser import transcribe
 from wfst_p2t.speech.repair import RepairedWord, repair
+from wfst_p2t.words.substrings.new_word import NewWord
 
 __all__ = [
     "BundleError",

@@ -1,21 +1,12 @@
 """The functions that make bundles. They import training only when called: decoding needs none."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Literal
 
 from wfst_p2t.formats.text import StrPath
-
-
-@dataclass(frozen=True, slots=True)
-class NewWord:
-    """A string of the raw text that the base bundle's lexicon lacks."""
-
-    surface: str
-    reading: str  # the likeliest, going by its parts
-    count: int
+from wfst_p2t.words.substrings.new_word import NewWord
 
 
 def compile_bundle(

@@ -29,3 +29,10 @@ def require(module: str, extra: str) -> Any:
         raise Error(
             f"{module} is not installed: run `pip install '.[{extra}]'` in the wfst_p2t checkout"
         ) from error
+
+
+def damaged_model(problem: str) -> BundleError:
+    """For damage that the checksums hid, and that a search ran into."""
+    return BundleError(
+        f"the bundle is damaged: {problem}; restore it from a copy or compile it again"
+    )

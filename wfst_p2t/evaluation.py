@@ -10,6 +10,7 @@ from rapidfuzz.distance import LCSseq, Levenshtein
 
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.context import written
+from wfst_p2t.fst.engine import Engine
 from wfst_p2t.ngram.model import stream_of, windows
 
 
@@ -48,22 +49,23 @@ def summary(outcomes: Sequence[Outcome]) -> dict[str, float]:
     }
 
 
-def perplexity(bundle: Bundle, texts: Sequence[str]) -> dict[str, float]:
+def perplexity(bundle: Bundle, engine: Engine, texts: Sequence[str]) -> dict[str, float]:
     """Of G, on the texts as its own segmenter cuts them. A word that it lacks is <unk>.
 
     Only the figure for a character can be compared between bundles, whose words differ.
     """
-    grammar, lines = bundle.ngram("G"), [written(text, bundle) for text in texts]
-    entries = np.concatenate([line.entry for line in lines])
-    rows = windows(stream_of([line.word.tolist() for line in lines]), grammar.order)
+    grammar, lines = bundle.ngram("G"), [written(text, bundle, engine) for text in texts]
+    entries = np.array([word.entry for line in lines for word in line], np.int64)
+    rows = windows(stream_of([[word.label for word in line] for line in lines]), grammar.order)
     shared = (
-        np.bincount(bundle.lexicon.word[bundle.segmenter.index.items], minlength=grammar.trie.size)
+        np.bincount(bundle.lexicon_fst.labels[bundle.spellings.items], minlength=grammar.trie.size)
         > 1
     )
     listed = entries[entries >= 0]
     cost = (
         grammar.last(rows).sum(dtype=np.float64)
-        + bundle.lexicon.cost[listed] @ shared[bundle.lexicon.word[listed]]
+        + bundle.lexicon_fst.costs[listed].astype(np.float64)
+        @ shared[bundle.lexicon_fst.labels[listed]]
     )
     return {
         "perplexity": math.exp(cost / len(rows)),

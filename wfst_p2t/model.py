@@ -1,37 +1,51 @@
 """A loaded bundle, ready to convert."""
 
+import math
+import sys
 import threading
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
-from typing import Any, TypeAlias
-
-import pywrapfst
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.store import locate, open_bundle
-from wfst_p2t.decode.candidates import Candidate
+from wfst_p2t.decode.candidates import Candidate, Writer
+from wfst_p2t.decode.cascade import Cascade, Words
 from wfst_p2t.decode.context import history_of
-from wfst_p2t.decode.options import Options, grammars_for, search_for
-from wfst_p2t.decode.search import Derivation, Search
+from wfst_p2t.decode.options import (
+    Options,
+    beams_for,
+    cascade_for,
+    grammars_for,
+    mistakes_for,
+    speller_for,
+)
+from wfst_p2t.decode.search import Search
 from wfst_p2t.decode.segments import Choices, Segment, segments
 from wfst_p2t.decode.spelling import spell_word
+from wfst_p2t.decode.windows import best_text, nbest
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.lattices import PhonemeLattice, from_alternatives, from_fst
 from wfst_p2t.formats.text import StrPath
 from wfst_p2t.formats.user_words import SUPPRESSED, UserWord
 from wfst_p2t.fst.arcs import Fst
-from wfst_p2t.input.tolerant import TolerantInput, confusions_for
+from wfst_p2t.fst.choice import engine_named
+from wfst_p2t.input.tolerant import TolerantInput
 from wfst_p2t.input.typed import Input, typed_text
 from wfst_p2t.input.uncertain import uncertain_input
 from wfst_p2t.inspect.explain import Explanation, account, verdict
 from wfst_p2t.inspect.trace import Trace, trace
 from wfst_p2t.parallel import core_count, ordered_map
 from wfst_p2t.progress import warn_of
+from wfst_p2t.rescore.syntax.acceptor import PhraseAcceptor
+from wfst_p2t.words.lexicon.entries import SOURCES
 from wfst_p2t.words.p2g.speller import Method, Speller
 from wfst_p2t.words.user.dictionary import UserDictionary
-from wfst_p2t.words.user.source import Reader, Suppression
+from wfst_p2t.words.user.reader import Readable, Reader
+from wfst_p2t.words.user.source import UserWords
+from wfst_p2t.words.user.suppression import Suppression
 
 LONGEST_INPUT = 100_000
 MOST_CANDIDATES = 10_000
@@ -45,6 +59,14 @@ def _checked(n: int) -> int:
     return n
 
 
+class _WithUser(NamedTuple):
+    """The cascade with one state of the user's dictionary."""
+
+    user: UserDictionary
+    cascade: Cascade
+    suppression: Suppression | None
+
+
 class Model:
     """Get one from `load`. It may be shared between threads and sent to other processes."""
 
@@ -52,10 +74,17 @@ class Model:
         self, bundle: Bundle, options: Options, origin: StrPath, user: UserDictionary | None = None
     ) -> None:
         self._bundle, self._options, self._origin = bundle, options, origin
-        self._grammars = grammars_for(bundle, options)
-        self._confusions = confusions_for(bundle, options.tolerant, options.confusions)
+        self._engine = engine = engine_named(options.engine)
+        self._grammars = grammars_for(bundle, options, engine)
+        self._mistakes = mistakes_for(bundle, options)
+        self._cascade = cascade_for(bundle, options, engine)
+        self._beams = beams_for(bundle, options, bool(self._cascade.rescorers))
+        self._syntax = (
+            PhraseAcceptor(bundle) if options.syntax and "syntax.allowed.fst" in bundle else None
+        )
+        self._p2g = speller_for(bundle, engine)
         self._user, self._lock = user or UserDictionary(), threading.Lock()
-        self._prepared = (UserDictionary(), search_for(bundle, options))
+        self._prepared = _WithUser(UserDictionary(), self._cascade, None)
 
     def __repr__(self) -> str:
         return f"<wfst_p2t.Model {self.name}>"
@@ -70,7 +99,7 @@ class Model:
     @property
     def rescorers(self) -> dict[str, bool]:
         """Each rescorer that the bundle has, and whether this model uses it."""
-        used = {each.name for each in self._prepared[1].cascade.rescorers}
+        used = {each.name for each in self._cascade.rescorers}
         return {spec.name: spec.name in used for spec in self._bundle.settings.rescorers}
 
     def using(self, **options: Any) -> "Model":
@@ -79,21 +108,21 @@ class Model:
 
     @cached_property
     def _reader(self) -> Reader:
-        return Reader(self._bundle, self._grammars)
+        return Reader(self._bundle, self._bundle.settings.language, self._grammars)
 
-    @property
-    def _search(self) -> Search:
-        """A conversion keeps the search that it began with, whatever other threads add."""
-        user, (prepared_for, search) = self._user, self._prepared
-        if user is not prepared_for:
-            sources = [batch.source(self._reader) for batch in user.batches()]
-            search = search_for(self._bundle, self._options, sources) if sources else search
-            search = replace(
-                search,
-                barred=Suppression(self._reader, user.suppressed) if user.suppressed else None,
-            )
-            self._prepared = (user, search)
-        return search
+    def _user_words(self, words: Sequence[Readable]) -> UserWords:
+        return UserWords(self._reader, words, self._bundle.lexicon_fst, self._bundle.spellings)
+
+    def _with_user(self) -> _WithUser:
+        """A conversion keeps the words that it began with, whatever other threads add."""
+        user, prepared = self._user, self._prepared
+        if user is not prepared.user:
+            off = self._cascade.source_costs[SOURCES.index("user")] == math.inf
+            sources = [] if off else [batch.source(self._user_words) for batch in user.batches()]
+            cascade = replace(self._cascade, sources=[*self._cascade.sources, *sources])
+            suppression = Suppression(self._reader, user.suppressed) if user.suppressed else None
+            self._prepared = prepared = _WithUser(user, cascade, suppression)
+        return prepared
 
     def add_word(self, reading: str, surface: str, part_of_speech: str = "") -> None:
         """Teach this model a word, until it is dropped. Parts of speech are as in Mozc."""
@@ -121,7 +150,7 @@ class Model:
                     f"{LONGEST_INPUT:,}: split it"
                 )
             return typed_text(text, self._grammars)
-        if isinstance(text, pywrapfst.Fst):
+        if (library := sys.modules.get("_pywrapfst")) and isinstance(text, library.Fst):
             text = from_fst(text, characters=not separator)
         elif isinstance(text, list | tuple):
             text = from_alternatives(text)
@@ -129,27 +158,27 @@ class Model:
             raise InputError(f"the input must be a str or a lattice, not {type(text).__name__}")
         return uncertain_input(text, self._grammars, separator)
 
-    def _input(self, text: Typed) -> Input:
-        heard = self._heard(text)
-        return heard if self._confusions is None else TolerantInput(heard, self._confusions)
-
-    def _derive(self, search: Search, text: Typed, n: int, context: str) -> list[list[Derivation]]:
-        """The pieces of each of the n best distinct texts."""
-        distinct: dict[str, list[Derivation]] = {}
-        for pieces in search.nbest(
-            self._input(text), history_of(context, self._bundle), _checked(n)
-        ):
-            distinct.setdefault(search.candidate(pieces).text, pieces)
-        return list(distinct.values())
+    def _search(self, text: Typed, context: str) -> tuple[Search, Words]:
+        """The search for an input, and the words before it."""
+        source = self._heard(text)
+        for mistakes in self._mistakes:
+            source = TolerantInput(source, mistakes)
+        _, cascade, suppression = self._with_user()
+        writer = Writer(self._bundle, self._p2g, source)
+        search = Search(cascade, self._beams, self._syntax, suppression, writer)
+        return search, history_of(context, self._bundle, self._engine)
 
     def convert(self, text: Typed, context: str = "") -> str:
         """The likeliest text. `context` is what stands to its left."""
-        return self._search.text(self._input(text), history_of(context, self._bundle))
+        return best_text(*self._search(text, context))
 
     def nbest(self, text: Typed, n: int = 5, context: str = "") -> list[Candidate]:
         """Up to n distinct texts, best first."""
-        search = self._search
-        return [search.candidate(pieces) for pieces in self._derive(search, text, n, context)]
+        search, history = self._search(text, context)
+        return [
+            search.writer.candidate(words, cost)
+            for cost, words in nbest(search, history, _checked(n))
+        ]
 
     def convert_many(self, texts: Iterable[Typed], jobs: int | None = None) -> list[str]:
         """`convert` for each text, in order, in `jobs` processes; by default one for each core."""
@@ -159,9 +188,12 @@ class Model:
         self, text: Typed, n: int = 3, context: str = "", *, expect: str | None = None
     ) -> Explanation:
         """What each word of the n best answers cost, and why the text in `expect` lost."""
-        found = self._derive(search := self._search, text, n, context)
-        accounts = tuple(account(search, pieces) for pieces in found)
-        return Explanation(accounts, None if expect is None else verdict(search, found[0], expect))
+        search, history = self._search(text, context)
+        found = nbest(search, history, _checked(n))
+        accounts = tuple(account(search, history, each) for each in found)
+        return Explanation(
+            accounts, None if expect is None else verdict(search, history, found[0], expect)
+        )
 
     def segments(
         self,
@@ -178,15 +210,15 @@ class Model:
             boundaries: positions in the input where a phrase must end.
             choices: (start, end) -> the text that stands there, or None for any one phrase.
         """
-        history = history_of(context, self._bundle)
-        return segments(
-            self._search, self._input(text), history, _checked(n), boundaries, choices or {}
-        )
+        return segments(*self._search(text, context), _checked(n), boundaries, choices or {})
 
-    @cached_property
+    @property
     def _speller(self) -> Speller:
-        known = self._search.writer.spellers.get("p2g")
-        return known if isinstance(known, Speller) else Speller(self._bundle)
+        if not self._p2g:
+            raise InputError(
+                f"{self.name} has no phoneme-to-grapheme model: use a bundle such as nl or en"
+            )
+        return self._p2g
 
     def spell(
         self, phones: Typed, *, spellcheck: bool = True, method: Method = "joint", k: int = 1
@@ -198,9 +230,7 @@ class Model:
             method: the joint n-gram, a memory-based learner, or the n-gram and IB1-IG combined.
             k: how many of the nearest distances vote in IB1-IG.
         """
-        found = spell_word(
-            self._speller, self._heard(phones), 1, spellcheck, method, k, priced=False
-        )
+        found = self.spellings(phones, 1, spellcheck=spellcheck, method=method, k=k)
         return found[0].text if found else ""
 
     def spellings(
@@ -213,7 +243,15 @@ class Model:
         k: int = 1,
     ) -> list[Candidate]:
         """Up to n distinct spellings of one word, best first. See `spell`."""
-        return spell_word(self._speller, self._heard(phones), _checked(n), spellcheck, method, k)
+        return spell_word(
+            self._speller,
+            self._bundle.phonemes,
+            self._heard(phones),
+            _checked(n),
+            spellcheck,
+            method,
+            k,
+        )
 
     def unknown_phones(self, text: str) -> list[str]:
         """What `convert` would pass through although it looks like a phone. Only for nl and en."""
@@ -221,7 +259,7 @@ class Model:
 
     def trace(self, text: Typed, context: str = "") -> Trace:
         """Each stage's lattice by name, as a `pynini.Fst` with symbol tables."""
-        return trace(search := self._search, self._derive(search, text, 1, context)[0])
+        return trace(*self._search(text, context))
 
 
 def _reopen(model: StrPath, options: Options, user: UserDictionary | None = None) -> Model:
@@ -241,6 +279,7 @@ def load(
     tolerant: bool | float = False,
     confusions: StrPath | None = None,
     syntax: bool = True,
+    engine: Literal["native", "openfst"] | None = None,
 ) -> Model:
     """Open a shipped bundle by name, or any bundle by its path.
 
@@ -254,8 +293,9 @@ def load(
         tolerant: allow a wrong, missing or extra phoneme in each word; True, or what one costs.
         confusions: a table of such errors: the phoneme heard, the one meant, and a cost.
         syntax: whether to keep to the bundle's phrase acceptor, if it has one.
+        engine: what searches. By default the native kernel, or pynini if that was not built.
     """
-    options = Options(rescore, beam, without, fuzzy, initials, tolerant, confusions, syntax)
+    options = Options(rescore, beam, without, fuzzy, initials, tolerant, confusions, syntax, engine)
     loaded = _reopen(model, options)
     for path in [user_dict] if isinstance(user_dict, str | PathLike) else user_dict:
         warn_of(loaded.add_dictionary(path))

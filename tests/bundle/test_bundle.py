@@ -13,9 +13,9 @@ from support import FIXTURES, write
 
 import wfst_p2t
 from wfst_p2t import BundleError
-from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.manifest import FORMAT, Stamp
 from wfst_p2t.bundle.packing import pack
+from wfst_p2t.bundle.store import open_bundle, save_bundle
 
 TYPED, TEXT = "きょうはあめです", "今日は雨です"
 
@@ -56,28 +56,6 @@ def test_a_packed_bundle_answers_as_its_folder_does(tiny, packed):
     assert theirs.cost == pytest.approx(ours.cost, abs=0.25)
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT + 1))
-def test_every_format_version_still_opens(version):
-    ja, en = (wfst_p2t.load(FIXTURES / f"format-{version}-{name}.p2t") for name in ("ja", "en"))
-    assert [segment.text for segment in ja.segments(TYPED)] == ["今日は", "雨です"]
-    assert list(ja.trace(TYPED))[2:] == [
-        "substrings",
-        "words",
-        "scored",
-        "substring-context",
-        "bunsetsu",
-        "classes",
-        "merged",
-        "extended",
-        "letters",
-        "best",
-    ]
-    assert (en.convert("DH AH K AE T"), en.spell("S AE K", method="igtree", spellcheck=False)) == (
-        "the cat",
-        "sack",
-    )
-
-
 def test_any_damage_to_a_folder_is_detected_and_named(copy):
     rng = random.Random(0)
     for name, data in contents(copy).items():
@@ -110,7 +88,7 @@ def test_any_damage_to_a_packed_bundle_is_detected(packed, tmp_path):
 
 
 def test_a_newer_format_names_both_versions(copy, tmp_path):
-    bundle = Bundle(copy)
+    bundle = open_bundle(copy)
     bundle.manifest.format = 99
     newer = write(tmp_path, "new.p2t", pack(bundle.manifest, bundle.parts()))
     write(
@@ -124,10 +102,10 @@ def test_a_newer_format_names_both_versions(copy, tmp_path):
 
 
 def test_a_wild_state_number_never_reaches_openfst(copy):
-    manifest = Bundle(copy).manifest
-    data = (copy / "G.fst").read_bytes()[:-4] + struct.pack("<i", 10**9)
-    manifest.files["G.fst"] = Stamp(len(data), xxhash.xxh3_128_hexdigest(data))
-    write(copy, "G.fst", data), write(copy, "manifest.json", manifest.to_bytes())
+    manifest = open_bundle(copy).manifest
+    data = (copy / "T.fst").read_bytes()[:-4] + struct.pack("<i", 10**9)
+    manifest.files["T.fst"] = Stamp(len(data), xxhash.xxh3_128_hexdigest(data))
+    write(copy, "T.fst", data), write(copy, "manifest.json", manifest.to_bytes())
     with pytest.raises(BundleError, match="state that does not exist"):
         wfst_p2t.load(copy)
 
@@ -136,7 +114,7 @@ KILLED_WHILE_WRITING = """
 import os, pathlib, sys, wfst_p2t
 write = pathlib.Path.write_bytes
 die = lambda: os.kill(os.getpid(), 9)
-pathlib.Path.write_bytes = lambda p, d: die() if p.name == "L.fst" else write(p, d)
+pathlib.Path.write_bytes = lambda p, d: die() if p.name == "L.costs.npy" else write(p, d)
 wfst_p2t.compile_bundle(*sys.argv[1:])
 """
 
@@ -167,17 +145,22 @@ def test_processes_may_unpack_at_once_and_a_damaged_cache_mends(packed, tmp_path
     ]
     assert [each.communicate()[0] for each in running] == [TEXT + "\n"] * 3
     (folder,) = tmp_path.iterdir()
-    write(folder, "G.fst", "oops")
+    write(folder, "G.ngram.costs.npy", "oops")
     assert wfst_p2t.load(packed).convert(TYPED) == TEXT
 
 
 @pytest.mark.skipif(not shutil.which("fstinfo"), reason="needs libfst-tools")
-def test_openfst_tools_read_every_automaton(tiny_path):
+def test_openfst_tools_read_every_automaton(run, tiny_path, tmp_path):
     for path in tiny_path.glob("*.fst"):
         assert "# of states" in subprocess.check_output(
             ["fstinfo", "--fst_verify_properties", path], text=True
         )
-    words = tiny_path / "words.syms"
-    assert "天気" in subprocess.check_output(
-        ["fstprint", f"--isymbols={words}", tiny_path / "G.fst"], encoding="utf-8"
-    )
+    assert run("inspect", "-m", tiny_path, "--stage", "G", "-o", tmp_path / "G.fst")[0] == 0
+    assert "天気" in subprocess.check_output(["fstprint", tmp_path / "G.fst"], encoding="utf-8")
+
+
+def test_a_folder_gives_back_the_parts_that_it_was_written_from(tiny_path, en_path, tmp_path):
+    for path in (tiny_path, en_path):
+        bundle = open_bundle(path)
+        save_bundle(tmp_path / "again", bundle.manifest, bundle.parts())
+        assert contents(tmp_path / "again") == contents(path)

@@ -85,7 +85,7 @@ def test_the_index_holds_every_substring_with_its_expected_count(seed):
             if letter != index.newline:
                 _, at, _ = index.occurrences(Strings(np.array([a]), np.array([b])), len(text))
                 counts = index.boundary(at, ALPHA) * index.wholeness(at, length + 1, ALPHA)
-                found[index.string(at[0], length + 1)] = counts.sum()
+                found[index.strings(at[:1], np.array([length + 1]))[0]] = counts.sum()
                 frontier.append((a, b, length + 1))
     expected = {
         gram[0]: count

@@ -66,6 +66,10 @@ def test_an_unknown_name_comes_out_whole(tiny):
     assert tiny.using(without=["katakana"]).convert("ぽるのてんき") == "ぽるの天気"
 
 
+def test_a_source_that_is_off_still_writes_what_no_other_can(tiny):
+    assert tiny.using(without=["katakana"]).convert("pya") == "ピャ"
+
+
 def test_left_context_decides(tiny):
     assert tiny.convert("きしゃ", context="新聞") == "記者"
     assert tiny.convert("きしゃ", context="あれは蒸気") == "汽車"
@@ -95,7 +99,7 @@ def brute_force(model, typed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_nbest_without_pruning_equals_brute_force(tmp_path, seed):
+def test_nbest_without_pruning_equals_brute_force(tmp_path, engine_name, seed):
     rng = random.Random(seed)
     words = [
         f"{kanji}/{''.join(rng.choices('かきく', k=rng.randint(1, 2)))}"
@@ -104,7 +108,7 @@ def test_nbest_without_pruning_equals_brute_force(tmp_path, seed):
     corpus = "\n".join(" ".join(rng.choices(words, k=rng.randint(1, 5))) for _ in range(25))
     smoothing = ["kneser-ney", "witten-bell", "good-turing"][seed % 3]
     model = build(tmp_path, corpus, f'[ngram]\norder = {2 + seed % 3}\nsmoothing = "{smoothing}"')
-    model = model.using(beam=math.inf, without=["katakana", "numbers"])
+    model = model.using(engine=engine_name, beam=math.inf, without=["katakana", "numbers"])
     for _ in range(5):
         typed = "".join(rng.choices("かきく", k=rng.randint(1, 5)))
         expected, found = brute_force(model, typed), model.nbest(typed, 12)
@@ -165,6 +169,7 @@ def test_bad_options_are_refused(tiny):
         lambda: tiny.nbest("あ", 0),
         lambda: tiny.using(without=["nope"]),
         lambda: tiny.using(beam=np.nan),
+        lambda: tiny.using(engine="steam"),
     ):
         with pytest.raises(wfst_p2t.InputError):
             call()

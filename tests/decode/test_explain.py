@@ -54,11 +54,23 @@ def test_why_an_expected_text_lost(tiny):
     )
 
 
-def test_a_better_text_outside_the_beam_is_still_listed(tiny):
-    first, second = tiny.using(beam=0.1).explain("じんせいのてんき", 2).candidates
-    assert (first.text, second.text, second.cost) == ("人生の天気", "人生の転機", first.cost)
-    assert sum(step.cost for step in second.steps) == pytest.approx(first.cost)
-    assert second.steps[-1].rescorers["outside-beam"] > 0
+@pytest.mark.parametrize("beam", [0.1, 2, None])
+def test_every_listed_cost_is_the_models_own_whatever_the_beam(tiny, beam):
+    model = tiny.using(beam=beam)
+    for typed in ("じんせいのてんき", "きしゃのきしゃ", "あめをかった"):
+        found = model.nbest(typed, 6)
+        assert len(found) == 6 and found[0].text == model.convert(typed)
+        assert [c.cost for c in found] == sorted(c.cost for c in found)
+        for candidate in found[1:]:
+            assert (
+                candidate.cost
+                == model.explain(typed, 1, expect=candidate.text).expected.account.cost
+            )
+
+
+def test_the_costs_of_a_long_line_hold_across_its_windows(tiny):
+    for account in tiny.explain("きしゃのきしゃ" * 80, 40).candidates:
+        assert sum(step.cost for step in account.steps) == account.cost
 
 
 def test_the_command(run, tiny_path):

@@ -31,10 +31,8 @@ def change(bundle, spec, row, ngram):
 
     if spec.kind == "merged":
         distant = max(p(name, row[-1 - k], word) for k in range(2, 6))
-        return (
-            -math.log((1 - options["lambda"]) * math.exp(-ngram) + options["lambda"] * distant)
-            - ngram
-        )
+        boost = min(options["lambda"] * distant, math.exp(-ngram))  # at most P_G itself
+        return -math.log((1 - options["lambda"]) * math.exp(-ngram) + boost) - ngram
     if spec.kind == "extended":
         terms = [math.exp(-ngram), *(p(f"{name}.{k}", row[-1 - k], word) for k in range(2, 6))]
         return -math.log(np.dot(options["lambdas"], terms)) - ngram
@@ -50,7 +48,7 @@ def change(bundle, spec, row, ngram):
 
 @pytest.mark.parametrize("plan", PLANS)
 @pytest.mark.parametrize("seed", range(3))
-def test_lattice_rescoring_equals_scoring_every_path(tmp_path, plan, seed):
+def test_lattice_rescoring_equals_scoring_every_path(tmp_path, engine_name, plan, seed):
     rng = random.Random(seed)
     words = [
         f"{kanji}/{rng.choice('名動')}/{reading}"
@@ -63,7 +61,7 @@ def test_lattice_rescoring_equals_scoring_every_path(tmp_path, plan, seed):
         for _ in range(40)
     )
     model = build(tmp_path, corpus, f"[[rescorer]]\n{PLANS[plan]}").using(
-        beam=math.inf, without=["katakana", "numbers"]
+        engine=engine_name, beam=math.inf, without=["katakana", "numbers"]
     )
     bundle, (spec,) = model._bundle, model._bundle.settings.rescorers
     labels = {symbol: label for label, symbol in enumerate(bundle.symbols("words"))}

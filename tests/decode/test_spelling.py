@@ -5,13 +5,13 @@ import subprocess
 
 import numpy as np
 import pytest
-import pywrapfst
 from support import FIXTURES, random_text, write
 
 import wfst_p2t
 from wfst_p2t.arrays import Ragged
-from wfst_p2t.fst.arcs import chain
-from wfst_p2t.fst.paths import best_paths
+from wfst_p2t.fst.choice import engine_named
+from wfst_p2t.fst.graph import chain
+from wfst_p2t.fst.tables import Automaton
 from wfst_p2t.words.p2g.alignment import align, words_of_transcripts
 from wfst_p2t.words.p2g.memory import EDGE, Memory, gain_ratio, instances
 
@@ -155,8 +155,6 @@ def test_the_learners_agree_with_timbl(tmp_path, k):
     if k:
         ours = memory.winners(memory.votes(features[:600], k), k)
     else:
-        lattice = pywrapfst.compose(
-            chain(features[:600, memory.order].ravel()), memory.tree(range(EDGE, 12)).compile()
-        )
-        ours = best_paths(lattice)[0].olabels
+        typed = engine_named().load(chain(features[:600, memory.order].ravel().tolist()))
+        ours = typed.transduce(Automaton.of(memory.tree(range(EDGE, 12)))).best_path().labels
     assert (ours == np.loadtxt(tmp_path / "out")[:, -1]).mean() >= 0.99

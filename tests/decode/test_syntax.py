@@ -1,15 +1,14 @@
 import math
 import random
 
-import numpy as np
 import pytest
-import pywrapfst
 from support import build, write
 
 import wfst_p2t
 from wfst_p2t.compile.syntax import ngram_acceptor
 from wfst_p2t.evaluation import perplexity
-from wfst_p2t.fst.arcs import chain, is_empty
+from wfst_p2t.fst.graph import chain
+from wfst_p2t.fst.tables import Automaton
 from wfst_p2t.ngram.model import stream_of, windows
 
 PHRASES = ["会議を", "会議に", "会議が", "論文を", "論文に", "資料を", "資料が"] * 3
@@ -28,10 +27,10 @@ def test_generate_joins_halves_anew_up_to_a_cap(run, tmp_path):
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])
-def test_the_acceptor_admits_exactly_the_strings_of_known_ngrams(order):
+def test_the_acceptor_admits_exactly_the_strings_of_known_ngrams(engine, order):
     rng = random.Random(order)
     phrases = [rng.choices([4, 5, 6], k=rng.randint(2, 5)) for _ in range(5)]
-    fst = ngram_acceptor(stream_of(phrases), order).compile()
+    fst = Automaton.of(ngram_acceptor(stream_of(phrases), order))
     known = set(map(tuple, windows(stream_of(phrases), order)))
 
     def admitted(text):
@@ -41,7 +40,7 @@ def test_the_acceptor_admits_exactly_the_strings_of_known_ngrams(order):
         )
 
     for text in [*phrases, *(rng.choices([4, 5, 6], k=rng.randint(1, 6)) for _ in range(100))]:
-        assert admitted(text) != is_empty(pywrapfst.compose(chain(np.array(text)), fst))
+        assert admitted(text) == bool(engine.load(chain(text)).transduce(fst))
 
 
 def test_the_acceptor_limits_the_search_or_says_that_it_cannot(tmp_path, caplog):
@@ -58,7 +57,7 @@ def test_a_character_ngram_scores_each_path_as_its_text(tmp_path):
     model = build(
         tmp_path, CORPUS, '[[rescorer]]\nkind = "characters"\norder = 3\nweight = 0.5'
     ).using(beam=math.inf)
-    letters, alone = model._bundle.ngram("letters"), model._search.cascade.rescorers[0].alone
+    letters, alone = model._bundle.ngram("letters"), model._cascade.rescorers[0].alone
     labels = {symbol: label for label, symbol in enumerate(model._bundle.symbols("letters"))}
     plain = {c.text: c.cost for c in model.using(rescore=False).nbest("かいぎがぽん", 50)}
     for candidate in model.nbest("かいぎがぽん", 3):
@@ -69,7 +68,7 @@ def test_a_character_ngram_scores_each_path_as_its_text(tmp_path):
 
 def test_perplexity_is_that_of_the_best_answers_cost(tiny):
     figures, cost = (
-        perplexity(tiny._bundle, ["今日は雨です"]),
+        perplexity(tiny._bundle, tiny._engine, ["今日は雨です"]),
         tiny.nbest("きょうはあめです")[0].cost,
     )
     assert (figures["perplexity"], figures["character_perplexity"]) == pytest.approx(

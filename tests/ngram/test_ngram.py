@@ -2,14 +2,14 @@ import math
 
 import numpy as np
 import pytest
-import pywrapfst
 from support import every_history, random_stream, write
 
 from wfst_p2t import InputError
 from wfst_p2t.formats.arpa import LN10, arpa_lines, read_arpa
-from wfst_p2t.fst.arcs import chain
-from wfst_p2t.fst.paths import best_paths
-from wfst_p2t.ngram.acceptor import acceptor
+from wfst_p2t.fst.engine import Beam
+from wfst_p2t.fst.graph import chain
+from wfst_p2t.fst.tables import Automaton
+from wfst_p2t.ngram.acceptor import acceptor, as_backoff, as_ngram
 from wfst_p2t.ngram.mixture import em_weights, mix
 from wfst_p2t.ngram.model import BOS, EOS, SPECIAL, UNK, stream_of, windows
 from wfst_p2t.ngram.pruning import prune
@@ -93,12 +93,12 @@ def test_the_prior_takes_its_share_of_the_unigrams():
 
 
 @pytest.mark.parametrize("order", [1, 2, 4])
-def test_the_acceptor_scores_its_training_text_as_the_model_does(order):
+def test_the_acceptor_scores_its_training_text_as_the_model_does(engine, order):
     sentences = [[4, 5, 6], [7, 8]]
     model = estimate(Counts.of_stream(stream_of(sentences * 5), order, SIZE))
     for words in sentences:
-        (path,) = best_paths(
-            pywrapfst.compose(chain(np.array([*words, EOS])), acceptor(model).compile())
+        path = (
+            engine.load(chain([*words, EOS])).transduce(Automaton.of(acceptor(model))).best_path()
         )
         assert path.cost == pytest.approx(
             model.last(windows(stream_of([words]), order)).sum(), abs=1e-4
@@ -160,3 +160,18 @@ def test_an_untidy_arpa_file_with_a_pruned_prefix(tmp_path):
 def test_a_bad_arpa_file_is_named(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         read_arpa(write(tmp_path, "m.arpa", UNTIDY.replace(old, new)))
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 5])
+@pytest.mark.parametrize("most", [15, 60, 10_000])
+def test_failure_arcs_give_the_models_exact_costs(engine, order, most):
+    model = prune(estimate(Counts.of_stream(random_stream(order, 60, SIZE), order, SIZE)), most)
+    automaton, stream = as_backoff(model), random_stream(9, 40, SIZE)
+    rows = windows(stream, order)
+    costs = model.last(rows)
+    assert as_ngram(automaton).last(rows).tolist() == costs.tolist()
+    for row, cost in zip(rows.tolist(), costs, strict=True):
+        history = [label for label in row[:-1] if label]
+        scored = engine.load(chain(row[-1:])).apply_grammar(automaton, history, Beam(math.inf, 9))
+        found = [scored.best_path().cost, engine.total_cost(automaton, history, row[-1:])]
+        assert found == pytest.approx([cost, cost], abs=1e-4)

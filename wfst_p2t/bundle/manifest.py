@@ -7,25 +7,16 @@ import xxhash
 
 from wfst_p2t.errors import BundleError
 from wfst_p2t.input.language import Language
+from wfst_p2t.rescore.base import Rescoring
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "manifest.json"
-
-
-class Rescoring(msgspec.Struct):
-    """One rescorer. Its tables' names start with `name`."""
-
-    name: str
-    kind: str
-    weights: list[float]
-    options: dict[str, Any] = {}
-    default: bool = True
 
 
 class Settings(msgspec.Struct):
     language: Language
-    word_beam: float = 9.0
-    lattice_beam: float = 5.0
+    word_beam: float = 11.0
+    lattice_beam: float = 7.0
     word_cost: float = 0.0
     open_end_cost: float | None = None
     source_costs: dict[str, float] = {}

@@ -4,9 +4,11 @@ The envelope is the same in every format version: MAGIC, the file's size, the ma
 the manifest, the body, and a checksum of all that.
 """
 
+import io
 import lzma
 import struct
 from pathlib import Path
+from typing import BinaryIO
 
 import msgspec
 import numpy as np
@@ -14,17 +16,19 @@ import xxhash
 
 from wfst_p2t.arrays import Array, code_points, run_starts, text_of
 from wfst_p2t.bundle.manifest import Manifest, damaged, parse_manifest
-from wfst_p2t.bundle.parts import Part, Parts
 from wfst_p2t.errors import BundleError
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.fst.symbols import escape, unescape
 from wfst_p2t.ngram.model import WORD_BITS, WORD_MASK
+from wfst_p2t.parts import Part, Parts
 from wfst_p2t.progress import track
 
 SUFFIX = ".p2t"
 MAGIC = b"\x89WFSTP2T"
 SIZES = struct.Struct("<QQ")
+HEADER = len(MAGIC) + SIZES.size
 DIGEST = 16
+BLOCK = 1 << 19
 STEPS_PER_NAT = 16
 
 
@@ -111,30 +115,35 @@ def pack(manifest: Manifest, parts: Parts) -> bytes:
     body = msgspec.msgpack.encode(
         {name: [*map(_column, _columns_of(name, parts[name]))] for name in names}
     )
-    size = len(MAGIC) + SIZES.size + len(head) + len(body) + DIGEST
+    size = HEADER + len(head) + len(body) + DIGEST
     data = MAGIC + SIZES.pack(size, len(head)) + head + body
     return data + xxhash.xxh3_128_digest(data)
 
 
-def check_envelope(data: bytes, path: Path) -> tuple[Manifest, memoryview]:
-    """The manifest and the body of a packed bundle that is whole."""
-    start = len(MAGIC) + SIZES.size
-    if sum(a != b for a, b in zip(data, MAGIC, strict=False)) > 1:
+def check_envelope(file: BinaryIO, path: Path) -> str:
+    """The checksum of a packed bundle that is whole. It is read in blocks, to spare memory."""
+    actual = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    head = file.read(HEADER)
+    if sum(a != b for a, b in zip(head, MAGIC, strict=False)) > 1:
         raise BundleError(
             f"{path} is not a bundle, or was altered; make one with `wfst-p2t compile`"
         )
-    size, head = SIZES.unpack_from(data, len(MAGIC)) if len(data) >= start else (start, 0)
-    if len(data) < size:
-        raise damaged(path, f"is truncated: it has {len(data)} bytes, not {size}")
-    if xxhash.xxh3_128_digest(memoryview(data)[:-DIGEST]) != data[-DIGEST:]:
+    size = SIZES.unpack_from(head, len(MAGIC))[0] if len(head) == HEADER else HEADER
+    if actual < size:
+        raise damaged(path, f"is truncated: it has {actual} bytes, not {size}")
+    digest = xxhash.xxh3_128(head)
+    for done in range(HEADER, actual - DIGEST, BLOCK):
+        digest.update(file.read(min(BLOCK, actual - DIGEST - done)))
+    if digest.digest() != file.read():
         raise damaged(path, "was altered: its checksum does not match")
-    return parse_manifest(data[start : start + head], path), memoryview(data)[
-        start + head : -DIGEST
-    ]
+    return digest.hexdigest()
 
 
 def unpack(data: bytes, path: Path) -> tuple[Manifest, Parts]:
-    manifest, body = check_envelope(data, path)
+    check_envelope(io.BytesIO(data), path)
+    end = HEADER + SIZES.unpack_from(data, len(MAGIC))[1]
+    manifest, body = parse_manifest(data[HEADER:end], path), memoryview(data)[end:-DIGEST]
     try:
         columns = msgspec.msgpack.decode(body, type=dict[str, list[Column]])
         if any(Path(name).name != name for name in columns):

@@ -1,18 +1,21 @@
 """Finding a bundle by name or path, and saving one safely."""
 
+import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from wfst_p2t.bundle.files import Files
 from wfst_p2t.bundle.folder import Bundle, write_folder
 from wfst_p2t.bundle.manifest import FORMAT, MANIFEST, Manifest
-from wfst_p2t.bundle.packing import DIGEST, SUFFIX, check_envelope, pack, unpack
-from wfst_p2t.bundle.parts import Parts
+from wfst_p2t.bundle.migration import format_1_parts, migrated
+from wfst_p2t.bundle.packing import SUFFIX, check_envelope, pack, unpack
 from wfst_p2t.errors import BundleError, Error
 from wfst_p2t.files import cache_folder, replacing, write_file
 from wfst_p2t.formats.text import StrPath
+from wfst_p2t.parts import Parts
 from wfst_p2t.progress import log
 
 SHIPPED = Path(__file__).parent.parent / "models"
@@ -22,28 +25,47 @@ def shipped() -> list[str]:
     return sorted(path.stem for path in SHIPPED.glob(f"*{SUFFIX}"))
 
 
-def _open_packed(path: Path) -> Bundle:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise BundleError(f"cannot read {path}: {error.strerror}") from None
-    check_envelope(data, path)
-    folder = cache_folder() / f"v{FORMAT}-{data[-DIGEST:].hex()}"
-    if folder.is_dir():
-        del data
+def _cached(key: str, contents: Callable[[], tuple[Manifest, Parts]]) -> Bundle:
+    """A bundle whose folder is kept in the cache. `contents` is called only to write that."""
+    folder = cache_folder() / f"v{FORMAT}-{key}"
+    if os.path.isdir(folder):  # noqa: PTH112 - it is false, not an error, where access is denied
         with suppress(BundleError):
-            return Bundle(folder)
-        data = path.read_bytes()
-        shutil.rmtree(folder, ignore_errors=True)  # only a cache: unpack it again
-    log.info("unpacking %s, once", path.name)
-    manifest, parts = unpack(data, path)
+            return Bundle(Files(folder))
+        shutil.rmtree(folder, ignore_errors=True)  # only a cache: write it again
+    manifest, parts = migrated(*contents())
     try:
-        # Of two processes that unpack at once, the second finds the first's folder and keeps it.
+        # Of two processes that write at once, the second finds the first's folder and keeps it.
         with replacing(folder, keep_existing=True) as partial:
             write_folder(partial, manifest, parts)
     except Error as error:
-        raise BundleError(f"{error}; set WFST_P2T_CACHE to a folder that you can write") from None
-    return Bundle(folder)
+        log.warning("%s; set WFST_P2T_CACHE to a folder that you can write, to load faster", error)
+        with opened(manifest, parts) as bundle:
+            return bundle
+    return Bundle(Files(folder))
+
+
+def _open_packed(path: Path) -> Bundle:
+    def unpacked() -> tuple[Manifest, Parts]:
+        log.info("unpacking %s, once", path.name)
+        return unpack(path.read_bytes(), path)
+
+    try:
+        with path.open("rb") as file:
+            checksum = check_envelope(file, path)
+        return _cached(checksum, unpacked)
+    except OSError as error:
+        raise BundleError(f"cannot read {path}: {error.strerror}") from None
+
+
+def _open_folder(path: Path) -> Bundle:
+    files = Files(path)
+
+    def converted() -> tuple[Manifest, Parts]:
+        log.info("converting %s from format %d, once", path.name, files.manifest.format)
+        return files.manifest, format_1_parts(files)
+
+    current = files.manifest.format == FORMAT
+    return Bundle(files) if current else _cached(files.manifest.checksum, converted)
 
 
 def locate(model: StrPath) -> Path:
@@ -59,7 +81,7 @@ def locate(model: StrPath) -> Path:
 
 def open_bundle(model: StrPath) -> Bundle:
     path = locate(model)
-    return Bundle(path) if path.is_dir() else _open_packed(path)
+    return _open_folder(path) if path.is_dir() else _open_packed(path)
 
 
 def check_target(path: Path) -> None:
@@ -98,6 +120,6 @@ def save_bundle(path: Path, manifest: Manifest, parts: Parts) -> None:
 @contextmanager
 def opened(manifest: Manifest, parts: Parts) -> Iterator[Bundle]:
     """A bundle that is still being built, written out for a while so that it can be used."""
-    with tempfile.TemporaryDirectory(prefix="wfst_p2t-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="wfst_p2t-", ignore_cleanup_errors=True) as scratch:
         write_folder(Path(scratch) / "bundle", manifest, parts)
-        yield Bundle(Path(scratch) / "bundle")
+        yield Bundle(Files(Path(scratch) / "bundle"))

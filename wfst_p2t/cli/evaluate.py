@@ -45,7 +45,9 @@ def run(options: argparse.Namespace) -> None:
         except InputError as error:
             raise bad_line(options.gold, item.line, str(error)) from None
         outcomes.append(Outcome.of([candidate.text for candidate in candidates], item.answers))
-    figures = summary(outcomes) | perplexity(model._bundle, [item.answers[0] for item in items])
+    figures = summary(outcomes) | perplexity(
+        model._bundle, model._engine, [item.answers[0] for item in items]
+    )
     errors = [
         {"line": item.line, "input": item.typed, "expected": outcome.expected, "got": outcome.got}
         for item, outcome in zip(items, outcomes, strict=True)

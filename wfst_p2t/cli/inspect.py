@@ -1,6 +1,7 @@
 """`wfst-p2t inspect`."""
 
 import argparse
+import importlib.util
 import sys
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from wfst_p2t.cli.options import add_count, add_model, loaded
 from wfst_p2t.cli.output import one_line, table
 from wfst_p2t.errors import InputError
 from wfst_p2t.files import write_file
-from wfst_p2t.inspect.automata import arpa, automaton, sizes
+from wfst_p2t.inspect.automata import arpa, automaton, builders, sizes
 from wfst_p2t.inspect.explain import Account
 from wfst_p2t.inspect.export import FORMATS, exported
 from wfst_p2t.inspect.trace import Trace
@@ -53,7 +54,7 @@ def _describe(bundle: Bundle) -> None:
         f"{manifest.licence or 'no licence stated'}\n{bundle.folder}\n"
     )
     print(table([("automaton", "states", "arcs", "bytes"), *sizes(bundle)]), end="\n\n")
-    counts = np.bincount(bundle.lexicon.source, minlength=len(SOURCES)).tolist()
+    counts = np.bincount(bundle.lexicon_fst.sources, minlength=len(SOURCES)).tolist()
     print(
         table(
             [
@@ -106,12 +107,13 @@ def _explain(model: Model, options: argparse.Namespace) -> None:
         return
     for rank, account in enumerate(found.candidates, 1):
         print(f"{rank}. {_costs(account)}")
-    trace = model.trace(options.text, options.context)
-    rows = [
-        (name, fst.num_states(), sum(map(fst.num_arcs, fst.states())))
-        for name, fst in trace.items()
-    ]
-    print(table([("stage", "states", "arcs"), *rows]))
+    if importlib.util.find_spec("pynini"):  # the costs can be shown without it, but not the stages
+        trace = model.trace(options.text, options.context)
+        rows = [
+            (name, fst.num_states(), sum(map(fst.num_arcs, fst.states())))
+            for name, fst in trace.items()
+        ]
+        print(table([("stage", "states", "arcs"), *rows]))
     if verdict := found.expected:
         print(
             "\nExpected: "
@@ -144,7 +146,7 @@ def run(options: argparse.Namespace) -> None:
         return
     if kind == "arpa":
         data = arpa(bundle, options.stage)
-    elif options.text is None or f"{options.stage}.fst" in bundle.files:
+    elif options.text is None or options.stage in builders(bundle):
         data = exported(automaton(bundle, options.stage), kind)
     else:
         data = _stage(model.trace(options.text, options.context), options.stage or "scored", kind)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from wfst_p2t.formats.lattices import PhonemeLattice, read_lattices
 from wfst_p2t.formats.text import STDIN, name_of, raw_lines, undecodable
+from wfst_p2t.fst.choice import ENGINES
 from wfst_p2t.model import MOST_CANDIDATES, Model, load
 from wfst_p2t.progress import warn_of
 
@@ -58,6 +59,12 @@ def add_bundle(parser: argparse.ArgumentParser, default: str | None = "ja") -> N
     parser.add_argument("-m", "--model", default=default, required=not default, help=purpose)
 
 
+def add_engine(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--engine", choices=ENGINES, help="what searches (default: native, if it was built)"
+    )
+
+
 def add_model(parser: argparse.ArgumentParser) -> None:
     add_bundle(parser)
     add_decoding(parser)
@@ -65,6 +72,7 @@ def add_model(parser: argparse.ArgumentParser) -> None:
 
 def add_decoding(parser: argparse.ArgumentParser) -> None:
     add_encoding(parser)
+    add_engine(parser)
     group = parser.add_argument_group("decoding")
     group.add_argument(
         "--user-dict",
@@ -128,6 +136,7 @@ def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
         tolerant=options.error_cost or options.tolerant,
         confusions=options.confusions,
         syntax=not options.no_syntax,
+        engine=options.engine,
     )
     for path in options.user_dict:
         warn_of(model.add_dictionary(path, options.encoding))

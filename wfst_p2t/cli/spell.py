@@ -8,6 +8,7 @@ from wfst_p2t.cli.options import (
     add_bundle,
     add_count,
     add_encoding,
+    add_engine,
     add_inputs,
     inputs,
     number,
@@ -22,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_bundle(parser, None)
     add_count(parser, 1, "spellings to give")
     add_encoding(parser)
+    add_engine(parser)
     parser.add_argument("--no-spellcheck", action="store_true", help="use no word list")
     parser.add_argument(
         "--method",
@@ -47,6 +49,6 @@ def _spelt(model: Model, options: argparse.Namespace, line: Line) -> str:
 
 
 def run(options: argparse.Namespace) -> int:
-    lines, model = inputs(options), load(options.model)
+    lines, model = inputs(options), load(options.model, engine=options.engine)
     model.spell("")  # a bundle that cannot spell is refused once, not on every line
     return print_answers(answer(_spelt, model, options, line) for line in lines)

@@ -9,7 +9,6 @@ import xxhash
 
 from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.manifest import Credit, Manifest, Settings
-from wfst_p2t.bundle.parts import Parts, ngram_parts
 from wfst_p2t.bundle.store import check_target, opened, save_bundle
 from wfst_p2t.compile.adapt.build import adapted
 from wfst_p2t.compile.characters import character_parts, segmenter_accuracy
@@ -34,6 +33,7 @@ from wfst_p2t.input.grammars import typing_grammars
 from wfst_p2t.input.language import Language, languages
 from wfst_p2t.ngram.lookahead import lookahead
 from wfst_p2t.ngram.model import NGram
+from wfst_p2t.parts import Parts, ngram_parts
 from wfst_p2t.progress import log
 
 LEAST_MEMORY = 64

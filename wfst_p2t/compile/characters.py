@@ -8,14 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from wfst_p2t.arrays import Ragged, code_points, offsets_of
-from wfst_p2t.bundle.parts import (
-    Parts,
-    characters_parts,
-    lexicon_from,
-    ngram_from,
-    ngram_parts,
-    tables_of,
-)
 from wfst_p2t.compile.shards import Form
 from wfst_p2t.errors import bad_line
 from wfst_p2t.formats.characters import read_characters
@@ -24,11 +16,12 @@ from wfst_p2t.input.language import FIRST_PHONEME, Language
 from wfst_p2t.ngram.estimate_letters import spelling_model
 from wfst_p2t.ngram.letters import SpellingModel
 from wfst_p2t.ngram.model import SPECIAL
+from wfst_p2t.parts import Parts, ngram_from, ngram_parts, tables_of
 from wfst_p2t.progress import log
-from wfst_p2t.words.lexicon.entries import Entry
+from wfst_p2t.words.lexicon.entries import Entry, lexicon_from
 from wfst_p2t.words.lexicon.segmenter import Segmenter
 from wfst_p2t.words.lexicon.surfaces import SurfaceIndex
-from wfst_p2t.words.substrings.characters import Characters
+from wfst_p2t.words.substrings.characters import Characters, characters_parts
 from wfst_p2t.words.substrings.estimate_characters import (
     CHANGED,
     Table,

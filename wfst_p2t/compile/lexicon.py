@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from wfst_p2t.bundle.parts import Parts, lexicon_parts
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.input.language import FIRST_PHONEME, Language
 from wfst_p2t.input.units import label_map
 from wfst_p2t.ngram.model import UNK
+from wfst_p2t.parts import Parts
 from wfst_p2t.progress import log
-from wfst_p2t.words.lexicon.entries import Entry, Lexicon
+from wfst_p2t.words.lexicon.entries import Entry, Lexicon, lexicon_parts
 from wfst_p2t.words.lexicon.estimate_vocabulary import ALL_KATAKANA, KATAKANA_WORD, Vocabulary
+from wfst_p2t.words.lexicon.rare_readings import with_rare_reading_costs
 from wfst_p2t.words.numbers import STYLES, Numbers
 from wfst_p2t.words.open_classes import as_word_source, unknown_words
 from wfst_p2t.writing.numerals import COUNTERS
@@ -125,6 +126,6 @@ class LexiconBuilder:
         listed = sorted(
             [*self.listed, *self._defaults()], key=lambda entry: (entry.reading, entry.surface)
         )
-        lexicon = Lexicon.of([*self.open_entries, *listed])
+        lexicon = with_rare_reading_costs(Lexicon.of([*self.open_entries, *listed]))
         log.info("L: %d entries", len(lexicon))
         return lexicon_parts(lexicon) | self.automata | {"phonemes.syms": self.symbols}

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 
 from wfst_p2t.arrays import Array, Ragged, cost_of, stacked, sum_rows
-from wfst_p2t.bundle.manifest import Rescoring
-from wfst_p2t.bundle.parts import Parts, ngram_parts
 from wfst_p2t.compile import recipe as plans
 from wfst_p2t.compile.counting import Marked, count, count_in_parts
 from wfst_p2t.compile.training import TrainingText
@@ -18,7 +16,9 @@ from wfst_p2t.ngram.mixture import em_weights
 from wfst_p2t.ngram.model import EOS, NOTHING, SPECIAL, NGram, windows
 from wfst_p2t.ngram.pruning import prune
 from wfst_p2t.ngram.smoothing import Counts, estimate
+from wfst_p2t.parts import Parts, ngram_parts
 from wfst_p2t.progress import log
+from wfst_p2t.rescore.base import Rescoring
 from wfst_p2t.rescore.bunsetsu.estimate import bunsetsu_model, pair_shares
 from wfst_p2t.rescore.bunsetsu.estimate_tagger import train_tagger
 from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger

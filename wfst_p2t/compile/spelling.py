@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from wfst_p2t.bundle.parts import Parts
 from wfst_p2t.compile.corpora import Annotation
 from wfst_p2t.compile.dictionaries import listings
 from wfst_p2t.compile.recipe import Dictionary, Recipe
@@ -13,6 +12,7 @@ from wfst_p2t.formats.lexicons import Listing
 from wfst_p2t.formats.text import lines
 from wfst_p2t.input.language import languages
 from wfst_p2t.input.phones import typed_symbols
+from wfst_p2t.parts import Parts
 from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
 from wfst_p2t.words.p2g.estimate import checker_parts, guessed_readings, p2g_parts
 from wfst_p2t.writing.script import spaced_words
@@ -66,7 +66,7 @@ def spelling_parts(recipe: Recipe, root: Path, vocabulary: Vocabulary) -> Parts:
         for _, line in lines(root / each.path, each.encoding)
     )
     return {
-        **p2g_parts(plan, listed, language),
-        **checker_parts(plan, frequency, filter(_is_word, others)),
+        **p2g_parts(listed, language, plan.order, plan.max_ngrams),
+        **checker_parts(frequency, filter(_is_word, others), plan.links),
         "T.syms": typed_symbols(language.phones),
     }

@@ -6,14 +6,14 @@ from itertools import islice
 import numpy as np
 
 from wfst_p2t.arrays import Array, Ragged, cost_of, group_rows
-from wfst_p2t.bundle.manifest import Rescoring
-from wfst_p2t.bundle.parts import Parts, ngram_parts
 from wfst_p2t.compile.recipe import Syntax
 from wfst_p2t.compile.training import TrainingText
 from wfst_p2t.fst.arcs import Arcs, only_final
 from wfst_p2t.ngram.estimate_letters import character_model, character_stream
 from wfst_p2t.ngram.model import BOS, EOS, SPECIAL, windows
+from wfst_p2t.parts import Parts, ngram_parts
 from wfst_p2t.progress import log
+from wfst_p2t.rescore.base import Rescoring
 from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger
 from wfst_p2t.rescore.syntax.generation import generate
 

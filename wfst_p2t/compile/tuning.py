@@ -1,6 +1,7 @@
 """Tuning a bundle's global weights on the held-out sentences."""
 
 from collections.abc import Collection, Sequence
+from functools import cache, partial
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -9,44 +10,46 @@ from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.manifest import Settings
 from wfst_p2t.compile.minimum_risk import minimum_risk
-from wfst_p2t.decode.candidates import Piece
-from wfst_p2t.decode.cascade import Beams
-from wfst_p2t.decode.options import Options, grammars_for, search_for
-from wfst_p2t.decode.search import WINDOW, Search, Setting
-from wfst_p2t.decode.spans import SENTENCE_START, SILENT
-from wfst_p2t.input.typed import Input, typed_text
+from wfst_p2t.decode.candidates import Writer
+from wfst_p2t.decode.cascade import Beams, Words
+from wfst_p2t.decode.context import SENTENCE_START
+from wfst_p2t.decode.options import Options, cascade_for, grammars_for, speller_for
+from wfst_p2t.decode.search import Search
+from wfst_p2t.decode.windows import WINDOW, nbest
+from wfst_p2t.fst.choice import engine_named
+from wfst_p2t.input.typed import typed_text
 from wfst_p2t.progress import log, track
-from wfst_p2t.rescore.base import LinearRescorer
+from wfst_p2t.rescore.base import Rescorer
 from wfst_p2t.rescore.kinds import rescorer
-from wfst_p2t.words.lexicon.entries import SOURCES
+from wfst_p2t.words.lexicon.entries import SILENT, SOURCES
 
 PATHS = 40
 LEAST_SENTENCES = 100
 TUNED_SOURCES = ("katakana", "p2g")
-BEAMS = Beams(9.0, 8.0)
+BEAMS = Beams(10.0, 8.0)
 
 
-def _candidates(
-    search: Search, rescorers: Sequence[LinearRescorer], source: Input, expected: str
-) -> Array:
-    """A row for each of the best paths: its cost, its errors, then its features."""
-    piece, cascade = Piece(source, 0, search.writer), search.cascade
-    words = search.within(
-        search.spans(piece, BEAMS), Setting(piece, len(source), SENTENCE_START, True)
-    )
-    lattice = cascade.scored(cascade.narrowed(words, BEAMS.scored))
-    lattice = lattice.of_paths(lattice.best(PATHS)).remembering(
-        max([1, *(each.reach for each in rescorers)])
-    )
-    spans = lattice.along(np.arange(len(lattice.src)))
-    written = spans["origin"] != SILENT
-    sources = search.writer.bundle.lexicon.source[spans["entry"]]
-    columns = [written, *(written & (sources == SOURCES.index(name)) for name in TUNED_SOURCES)]
-    features = np.column_stack([*columns, *(each.measured(lattice)[1] for each in rescorers)])
-    rows = []
-    for arcs in lattice.best(PATHS):
-        errors = Levenshtein.distance(search.writer.joined(piece.surfaces(spans[arcs])), expected)
-        rows.append([lattice.cost[arcs].sum(), errors, *features[arcs].sum(axis=0)])
+def _features(search: Search, rescorers: Sequence[Rescorer], recent: Words) -> Array:
+    """Of the last of some words."""
+    *history, word = recent
+    counted = [word.source != SILENT, *(word.source == SOURCES.index(s) for s in TUNED_SOURCES)]
+    if not word.unit:  # an input that just stops predicts no word
+        return np.zeros(len(counted) + sum(len(each.weights) for each in rescorers))
+    cost = search.cascade.grammar.cost([each.label for each in history], word.label)
+    found = (each.features(history[-each.reach :], word, cost) for each in rescorers)
+    return np.concatenate([counted, *found])
+
+
+def _candidates(search: Search, rescorers: Sequence[Rescorer], expected: str) -> Array:
+    """A row for each of the best texts: its cost, its errors, then its features."""
+    reach = max([search.cascade.reach, *(each.reach for each in rescorers)])
+    features, rows = cache(partial(_features, search, rescorers)), []
+    for cost, found in nbest(search, SENTENCE_START, PATHS):
+        words = (*SENTENCE_START, *found)
+        total = sum(features(words[max(at - reach, 0) : at + 1]) for at in range(1, len(words)))
+        rows.append(
+            np.append([cost, Levenshtein.distance(search.writer.text(found), expected)], total)
+        )
     return np.array(rows)
 
 
@@ -60,10 +63,9 @@ def tune(
     examples = [(typed, text) for typed, text in examples if 0 < len(typed) <= WINDOW]
     if len(examples) < LEAST_SENTENCES:
         return
-    search, grammars = (
-        search_for(bundle, Options(rescore=False, syntax=False)),
-        grammars_for(bundle, Options()),
-    )
+    engine, options = engine_named(), Options(rescore=False)
+    cascade, grammars = cascade_for(bundle, options, engine), grammars_for(bundle, options, engine)
+    speller = speller_for(bundle, engine)
     specs = [spec for spec in settings.rescorers if spec.default]
     rescorers = [rescorer(bundle, spec) for spec in specs]
     start = np.array([0.0] * (1 + len(TUNED_SOURCES)) + [w for spec in specs for w in spec.weights])
@@ -76,10 +78,11 @@ def tune(
     for row, (typed, text) in zip(
         table, track(examples, "tuning, sentences", len(examples)), strict=True
     ):
-        found = _candidates(search, rescorers, typed_text(typed, grammars), text)
+        writer = Writer(bundle, speller, typed_text(typed, grammars))
+        found = _candidates(Search(cascade, BEAMS, None, None, writer), rescorers, text)
         row[: len(found)] = found
     costs, errors, features = table[:, :, 0], table[:, :, 1], table[:, :, 2:]
-    # A negative weight on a model would break the bound that the A* search relies on.
+    # A negative weight would prefer what a model finds unlikely.
     least = np.array(
         [-np.inf] * (1 + len(TUNED_SOURCES))
         + [w for spec in specs for w in (0, -np.inf)[: len(spec.weights)]]

@@ -1,22 +1,19 @@
-"""Answers, and how a path through the lattice is written out as one."""
+"""Answers, and how the words of a path are written out as one."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
-import numpy as np
-import pywrapfst
-
-from wfst_p2t.arrays import Array, text_of
 from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.decode.spans import SILENT, Describer, position
-from wfst_p2t.fst.arcs import Fst, chain
-from wfst_p2t.fst.paths import best_paths
-from wfst_p2t.input.typed import Input, TypedText, between
-from wfst_p2t.words.lexicon.entries import SOURCES
+from wfst_p2t.errors import damaged_model
+from wfst_p2t.fst.engine import Lattice
+from wfst_p2t.fst.graph import MARK, Word
+from wfst_p2t.input.typed import Input
+from wfst_p2t.words.lexicon.entries import FIXED, SILENT, SOURCES
+from wfst_p2t.words.p2g.speller import Speller
 from wfst_p2t.writing.script import fold
 
-LITERAL = -2  # the origin of a span whose text the caller gave
+PASSTHROUGH, P2G = SOURCES.index("passthrough"), SOURCES.index("p2g")
+SOURCE_NAMES = dict(enumerate(SOURCES)) | {FIXED: "fixed"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,102 +36,68 @@ class Candidate:
     tokens: tuple[Token, ...]
 
 
-Speller = Callable[
-    [Fst], tuple[str, list[int]]
-]  # phoneme strings in; a spelling and its phonemes out
-
-
-def transducer_speller(fst: Fst) -> Speller:
-    def spell(phonemes: Fst) -> tuple[str, list[int]]:
-        (path,) = best_paths(pywrapfst.compose(phonemes, fst))
-        return text_of(path.olabels), path.ilabels.tolist()
-
-    return spell
-
-
-@dataclass(frozen=True)
 class Writer:
-    bundle: Bundle
-    sources: Sequence[Describer]  # by origin
-    spellers: Mapping[str, Speller]
+    """Writes the words that were found in one input."""
 
-    def joined(self, surfaces: Iterable[str]) -> str:
-        return self.bundle.settings.language.word_separator.join(surfaces)
+    def __init__(self, bundle: Bundle, speller: Speller | None, source: Input) -> None:
+        self.bundle, self.speller, self.source = bundle, speller, source
+        self.language = bundle.settings.language
+        self._written: dict[Word, tuple[Token, Sequence[int]]] = {}
 
-    def text(self, tokens: Sequence[Token]) -> str:
-        return self.joined(token.surface for token in tokens)
+    def _copy(self, word: Word) -> str:
+        typed = self.source.copy(word.start, word.end)
+        return (self.language.word_separator and typed.strip()) or typed
 
+    def _write(self, word: Word) -> tuple[Token, Sequence[int]]:
+        surface, phonemes = word.surface, list(word.reading)
+        if word.source == P2G and self.speller:
+            for spelt in self.speller.spell(self.source.phonemes(word.start, word.end)):
+                surface, phonemes = spelt.text, spelt.phonemes
+        elif not phonemes and (typed := self.source.phonemes(word.start, word.end).best_path()):
+            phonemes = [label for label in typed.labels if label != MARK]
+        symbols = self.bundle.phonemes
+        if word.source not in SOURCE_NAMES or max(phonemes, default=0) >= len(symbols):
+            raise damaged_model("a word has a source or a phoneme that does not exist")
+        reading = self.language.phoneme_separator.join([symbols[label] for label in phonemes])
+        if word.source == PASSTHROUGH or not surface:
+            surface = reading = self._copy(word) or reading
+        return Token(surface, reading, word.start, word.end, SOURCE_NAMES[word.source]), phonemes
 
-class Piece:
-    """A stretch of the input that is decoded at once, and the tokens found in it so far."""
+    def token(self, word: Word) -> Token:
+        if (found := self._written.get(word)) is None:
+            found = self._written[word] = self._write(word)
+        return found[0]
 
-    def __init__(self, source: Input, offset: int, writer: Writer) -> None:
-        self.source, self.offset, self.writer = source, offset, writer
-        self.literals: list[str] = []  # texts that the caller fixed
-        self._tokens: dict[tuple[int, int, int, int], Token] = {}
+    def tokens(self, words: Iterable[Word]) -> tuple[Token, ...]:
+        return tuple([self.token(word) for word in words if word.source != SILENT])
 
-    @cached_property
-    def phonemes(self) -> Fst:
-        return self.source.phonemes()
+    def surface(self, word: Word) -> str:
+        if not word.deferred:
+            return word.surface
+        return (word.source == PASSTHROUGH and self._copy(word)) or self.token(word).surface
 
-    def _between(self, start: int, end: int) -> Fst:
-        source = self.source
-        if isinstance(source, TypedText) and (labels := source.grammar.direct(source.text)):
-            return chain(np.array(labels[start:end]))
-        return between(self.phonemes, start, end)
+    def folded(self, word: Word) -> str:
+        """Its surface as the training text would have it."""
+        return self.surface(word) if self.language.word_separator else fold(self.surface(word))
 
-    def _token(self, origin: int, entry: int, start: int, end: int) -> Token:
-        bundle = self.writer.bundle
-        surface, labels, source = (
-            (self.literals[entry], None, "fixed")
-            if origin == LITERAL
-            else self.writer.sources[origin].describe(entry)
-        )
-        language = bundle.settings.language
-        if labels is None:
-            labels = best_paths(self._between(start, end))[0].ilabels.tolist()
-        elif not labels:  # an open class: `surface` names its speller
-            speller = self.writer.spellers.get(surface) or transducer_speller(bundle.fst(surface))
-            surface, labels = speller(self._between(start, end))
-        reading = language.phoneme_separator.join([bundle.phonemes[label] for label in labels])
-        if source == "passthrough" or not surface:
-            typed = self.source.copy(start, end) or reading
-            surface = reading = (typed.strip() if language.word_separator else "") or typed
-        return Token(surface, reading, self.offset + start, self.offset + end, source)
+    def converted(self, word: Word) -> tuple[str, Sequence[int]] | None:
+        """Its surface and phonemes, unless the user typed or chose it as it stands."""
+        if word.source in (PASSTHROUGH, FIXED, SILENT):
+            return None
+        if word.reading and not word.deferred:
+            return word.surface, word.reading
+        return self.token(word).surface, self._written[word][1]
 
-    def surfaces(self, spans: Array, folded: bool = False) -> list[str]:
-        """What `tokens` would write. Plain words come straight from the lexicon's table."""
-        lexicon = self.writer.bundle.lexicon
-        letters, offsets, source = (
-            lexicon.letters,
-            lexicon.surfaces.offsets.item,
-            lexicon.source.item,
-        )
-        joined, found = not self.writer.bundle.settings.language.word_separator, []
-        for start, end, _, _, _, origin, entry in spans.tolist():
-            kind = SOURCES[source(entry)] if origin == 0 else None
-            if kind == "lexicon":
-                found.append(letters[offsets(entry) : offsets(entry + 1)])
-            elif origin != SILENT:
-                copy = kind == "passthrough" and joined and self.source.copy(start // 2, end // 2)
-                surface = copy or self._cached(origin, entry, start, end).surface
-                found.append(fold(surface) if folded and joined else surface)
-        return found
+    def text(self, words: Iterable[Word]) -> str:
+        return self.language.word_separator.join(filter(None, map(self.surface, words)))
 
-    def texts(self, spans: Array) -> list[str]:
-        """What each span writes, folded as training text is; nothing for a silent one."""
-        surfaces = iter(self.surfaces(spans, folded=True))
-        return ["" if origin == SILENT else next(surfaces) for origin in spans["origin"].tolist()]
-
-    def _cached(self, origin: int, entry: int, start: int, end: int) -> Token:
-        key = (origin, entry, position(start), position(end))
-        if key not in self._tokens:
-            self._tokens[key] = self._token(*key)
-        return self._tokens[key]
-
-    def tokens(self, spans: Array) -> list[Token]:
-        return [
-            self._cached(origin, entry, start, end)
-            for start, end, _, _, _, origin, entry in spans.tolist()
-            if origin != SILENT
+    def path_text(self, lattice: Lattice, labels: Sequence[int]) -> str:
+        """`text`, without making a `Word` of each label."""
+        surfaces = [
+            self.surface(lattice.word(label)) if surface is None else surface
+            for label, surface in zip(labels, lattice.surfaces(labels), strict=True)
         ]
+        return self.language.word_separator.join(filter(None, surfaces))
+
+    def candidate(self, words: Sequence[Word], cost: float) -> Candidate:
+        return Candidate(self.text(words), cost, self.tokens(words))

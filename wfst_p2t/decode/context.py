@@ -1,60 +1,70 @@
 """Written text as words that G knows: the left context, or a text whose perplexity is wanted."""
 
-from typing import NamedTuple
+import re
 
-import numpy as np
-
-from wfst_p2t.arrays import Array, code_points
+from wfst_p2t.arrays import code_points
 from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.decode.spans import SENTENCE_START, after, silent
+from wfst_p2t.decode.cascade import WIDTH, Words
+from wfst_p2t.decode.search import best_path, derivation
 from wfst_p2t.formats.text import composed
-from wfst_p2t.ngram.model import UNK
-from wfst_p2t.words.lexicon.segmenter import UNLISTED
+from wfst_p2t.fst.engine import Beam, Engine
+from wfst_p2t.fst.graph import Word, word_graph
+from wfst_p2t.ngram.model import BOS, UNK
+from wfst_p2t.words.lexicon.entries import SILENT
+from wfst_p2t.words.lexicon.segmenter import UNKNOWN_CHARACTER_COST, UNLISTED
 from wfst_p2t.writing.script import fold, spaced_words, widened
 
 LONGEST = 60  # characters that can matter
 SENTENCE_ENDS = ("。", "!", "?")
+SENTENCE_START = (Word(0, 0, BOS, BOS, source=SILENT),)
+BEAM = Beam(15.0, WIDTH)
 
 
-class Written(NamedTuple):
-    """The words of one line."""
+def _listed(text: str, bundle: Bundle) -> list[Word]:
+    """Each entry's occurrences in the text."""
+    lexicon = bundle.lexicon_fst
+    start, end, entry = bundle.spellings.occurrences(code_points(text))
+    label = lexicon.labels[entry]
+    columns = (
+        start,
+        end,
+        label,
+        lexicon.units[entry],
+        lexicon.costs[entry],
+        lexicon.lookahead[label],
+        lexicon.sources[entry],
+        entry,
+    )
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return [Word._make((*row, text[row[0] : row[1]], (), False)) for row in rows]
 
-    entry: Array  # or UNLISTED
-    word: Array
-    unit: Array
 
-
-def _spaced_entries(line: str, bundle: Bundle) -> Array:
-    words = spaced_words(line)
-    sizes = np.array([len(word) + 1 for word in words], np.int64)
-    start, end, item = bundle.segmenter.index.occurrences(code_points(" ".join(words)))
-    whole = dict(zip(zip(start.tolist(), end.tolist(), strict=True), item.tolist(), strict=True))
-    ends = sizes.cumsum().tolist()
-    return np.array(
-        [whole.get((e - len(w) - 1, e - 1), UNLISTED) for w, e in zip(words, ends, strict=True)],
-        np.int64,
+def _unlisted(text: str, start: int, end: int) -> Word:
+    return Word(
+        start, end, UNK, UNK, UNKNOWN_CHARACTER_COST, entry=UNLISTED, surface=text[start:end]
     )
 
 
-def written(line: str, bundle: Bundle) -> Written:
+def written(line: str, bundle: Bundle, engine: Engine) -> Words:
+    """The likeliest words of one line. One that the lexicon lacks has the entry UNLISTED."""
     if bundle.settings.language.word_separator:
-        entry = _spaced_entries(line, bundle)
-    else:
-        entry = bundle.segmenter.segment(
-            code_points(fold(widened(line.replace("\n", " "))) + "\n")
-        ).item[:-1]
-    word, unit = (
-        np.where(entry >= 0, each[entry], UNK)
-        for each in (bundle.lexicon.word, bundle.lexicon.unit)
-    )
-    return Written(entry, word, unit)
+        text = " ".join(spaced_words(line))
+        listed = {(word.start, word.end): word for word in _listed(text, bundle)}
+        stretches = (found.span() for found in re.finditer("[^ ]+", text))
+        return [listed.get(each) or _unlisted(text, *each) for each in stretches]
+    text = fold(widened(line.replace("\n", " ")))
+    words = _listed(text, bundle)
+    alone = {word.start for word in words if word.end == word.start + 1}
+    words += [_unlisted(text, at, at + 1) for at in range(len(text)) if at not in alone]
+    graph = word_graph(((word.start, word.end, word) for word in words), range(len(text) + 1))
+    lattice = engine.load(graph).apply_grammar(bundle.backoff("G"), [BOS], BEAM)
+    return derivation(lattice, best_path(lattice)).words
 
 
-def history_of(context: str, bundle: Bundle) -> Array:
+def history_of(context: str, bundle: Bundle, engine: Engine) -> Words:
     if not context:
         return SENTENCE_START
     context = composed(context[-LONGEST:].replace("\r", "\n").rpartition("\n")[2]).strip()
     if not context or fold(context).endswith(SENTENCE_ENDS):
         return SENTENCE_START
-    words = written(context, bundle)
-    return after(SENTENCE_START, silent(words.word, words.unit))
+    return (*SENTENCE_START, *written(context, bundle, engine))

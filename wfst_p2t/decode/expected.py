@@ -1,53 +1,37 @@
-"""The paths through a word lattice that write a given text."""
+"""The paths of a word lattice that write a given text."""
 
 from collections import defaultdict
 
-import numpy as np
-
-from wfst_p2t.arrays import Array
-from wfst_p2t.decode.candidates import Piece
-
-MOST_WAYS = 24
+from wfst_p2t.decode.candidates import Writer
+from wfst_p2t.fst.graph import Graph, Word, intersect
 
 
-class Spelling:
-    """A lattice's states are pairs here: a node, and how much of the text has been written."""
+def writing(words: Graph, writer: Writer, text: str) -> Graph:
+    separator = writer.language.word_separator
+    whole = text + separator
 
-    def __init__(
-        self,
-        piece: Piece,
-        spans: Array,
-        costs: Array,
-        text: str,
-        first: int = 0,
-        backward: bool = False,
-    ) -> None:
-        separator, step = (
-            piece.writer.bundle.settings.language.word_separator,
-            -1 if backward else 1,
-        )
-        self.spans, self.text = spans, (text + separator)[::step]
-        self.reached: dict[int, dict[int, list[tuple[float, tuple[int, ...]]]]] = defaultdict(dict)
-        self.reached[first][0] = [(0.0, ())]
-        for at, nodes in list(enumerate(spans[["start", "end"]].tolist()))[::step]:
-            start, end = nodes[::step]
-            if self.reached[start]:
-                surface = "".join(each + separator for each in piece.surfaces(spans[at : at + 1]))[
-                    ::step
-                ]
-                for written, ways in self.reached[start].items():
-                    if self.text.startswith(surface, written):
-                        known = self.reached[end].setdefault(written + len(surface), [])
-                        known += [(cost + float(costs[at]), (*path, at)) for cost, path in ways]
-                        known[:] = sorted(known)[:MOST_WAYS]
+    def advance(written: int, word: Word) -> int | None:
+        surface = writer.surface(word) + separator
+        return written + len(surface) if whole.startswith(surface, written) else None
 
-    def paths(self, last: int) -> list[Array]:
-        """The cheapest few that end at this node, by the costs given."""
-        return [
-            self.spans.take(np.array(path, np.int64))
-            for _, path in self.reached[last].get(len(self.text), [])
-        ]
+    return intersect(words, 0, advance, lambda written: written == len(whole))
 
-    def furthest(self) -> tuple[int, int]:
-        """How much of the text can be written, and at which node that ends."""
-        return max((written, node) for node, states in self.reached.items() for written in states)
+
+def partial_matches(
+    words: Graph, writer: Writer, text: str, backward: bool
+) -> set[tuple[int, int]]:
+    """How far the text can be written from its start, or from its end: (in it, in the input)."""
+    assert words.word
+    separator, step = writer.language.word_separator, -1 if backward else 1
+    whole = (text + separator)[::step]
+    reached = defaultdict(set, {len(words.finals) - 1 if backward else 0: {0}})
+    for arc in sorted(words.arcs)[::step]:
+        src, dst = (arc.src, arc.dst)[::step]
+        if reached[src]:
+            surface = (writer.surface(words.word(arc.label)) + separator)[::step]
+            reached[dst] |= {n + len(surface) for n in reached[src] if whole.startswith(surface, n)}
+    return {
+        (len(whole) - size if backward else size, words.positions[state])
+        for state, sizes in reached.items()
+        for size in sizes
+    }

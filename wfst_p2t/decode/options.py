@@ -1,27 +1,32 @@
-"""How a bundle is to be decoded, and the search that follows from it."""
+"""How a bundle is to be decoded, and the cascade that follows from it."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-import pywrapfst
-
 from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.decode.candidates import Writer
-from wfst_p2t.decode.cascade import Beams, Cascade, Rescorer
-from wfst_p2t.decode.search import Search
-from wfst_p2t.decode.spans import WordSource
-from wfst_p2t.decode.words import ESSENTIAL, CompiledWords
+from wfst_p2t.decode.cascade import Beams, Cascade, Words, WordSource
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.text import StrPath
+from wfst_p2t.fst.engine import Engine
+from wfst_p2t.fst.graph import Word
+from wfst_p2t.fst.tables import Automaton
+from wfst_p2t.input.fuzzy import fuzzy_pairs, fuzzy_transducer
 from wfst_p2t.input.phone_grammar import PhoneGrammar
+from wfst_p2t.input.tolerant import confusions_for
 from wfst_p2t.input.typed import LETTER_COST, Grammar
+from wfst_p2t.ngram.model import EOS, NOTHING
+from wfst_p2t.rescore.base import Rescorer
 from wfst_p2t.rescore.kinds import rescorer
-from wfst_p2t.rescore.syntax.acceptor import Syntax
-from wfst_p2t.words.lexicon.entries import SOURCES
+from wfst_p2t.rescore.substrings import SubstringContext
+from wfst_p2t.words.lexicon.entries import SILENT, SOURCES
 from wfst_p2t.words.p2g.speller import Speller
-from wfst_p2t.words.substrings.source import SubstringContext, Substrings
+from wfst_p2t.words.substrings.source import Substrings
 
-NARROWER = 0.75  # with no rescorer to promote them, fewer words need be kept
+# Nothing can stand in for these sources, so they cannot be switched off.
+ESSENTIAL = ("passthrough", "fallback")
+# Of the word beam: with no rescorer to promote them, fewer words need to be kept.
+WITHOUT_RESCORERS = 0.75
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class Options:
     tolerant: bool | float = False
     confusions: StrPath | None = None
     syntax: bool = True
+    engine: str | None = None
 
 
 def chosen(given: bool | Collection[str], known: Collection[str], what: str) -> list[str]:
@@ -51,76 +57,74 @@ def chosen(given: bool | Collection[str], known: Collection[str], what: str) -> 
     return names
 
 
-def grammars_for(bundle: Bundle, options: Options) -> dict[str, Grammar]:
-    if bundle.settings.language.typing != "mandarin":
-        if options.fuzzy or options.initials:
-            raise InputError("fuzzy pairs and initials are for Chinese bundles")
-        if "T.syms" in bundle.files:
-            return {"T": PhoneGrammar(bundle.fst("T"), bundle.symbols("T"))}
-        return {
-            name: Grammar(bundle.fst(name))
-            for name in ("T", "T.latin")
-            if f"{name}.fst" in bundle.files
-        }
-    fst = bundle.fst("T.initials" if options.initials else "T")
+def grammars_for(bundle: Bundle, options: Options, engine: Engine) -> dict[str, Grammar]:
+    if bundle.settings.language.typing == "mandarin":
+        automaton = bundle.automaton("T.initials" if options.initials else "T")
+        return {"T": Grammar(engine, automaton, LETTER_COST * (1 + options.initials))}
+    if options.fuzzy or options.initials:
+        raise InputError("fuzzy pairs and initials are for Chinese bundles")
+    if "T.syms" in bundle:
+        return {"T": PhoneGrammar(engine, bundle.automaton("T"), bundle.symbols("T"))}
+    names = ["T", "T.latin"] if "T.latin.fst" in bundle else ["T"]
+    return {name: Grammar(engine, bundle.automaton(name)) for name in names}
+
+
+def mistakes_for(bundle: Bundle, options: Options) -> list[Automaton]:
+    """Transducers from the phonemes that were typed or heard to those that may have been meant."""
+    found = []
     if options.fuzzy:
-        from wfst_p2t.input.mandarin import fuzzy_grammar, fuzzy_pairs  # pynini is slow to import
-
         pairs = chosen(options.fuzzy, fuzzy_pairs(), "fuzzy pair")
-        fst = pywrapfst.compose(fst, fuzzy_grammar(bundle.phoneme_labels, pairs)).arcsort("ilabel")
-    return {"T": Grammar(fst, LETTER_COST * (1 + options.initials))}
+        found.append(fuzzy_transducer(bundle.phoneme_labels, pairs))
+    language, table = bundle.settings.language, options.confusions
+    if confusions := confusions_for(language, bundle.phonemes, options.tolerant, table):
+        found.append(confusions)
+    return found
 
 
-def search_for(bundle: Bundle, options: Options, user: Sequence[WordSource] = ()) -> Search:
-    settings = bundle.settings
-    without = chosen(
-        options.without, [name for name in SOURCES if name not in ESSENTIAL], "word source"
-    )
-    if options.beam is not None and not options.beam > 0:
+def speller_for(bundle: Bundle, engine: Engine) -> Speller | None:
+    if "p2g.source.npy" not in bundle:
+        return None
+    return Speller(engine, bundle, bundle.settings.estimates["unlisted_cost"])
+
+
+def beams_for(bundle: Bundle, options: Options, rescored: bool) -> Beams:
+    if options.beam is None:
+        words, lattice = bundle.settings.word_beam, bundle.settings.lattice_beam
+        return Beams(words if rescored else words * WITHOUT_RESCORERS, lattice)
+    if not options.beam > 0:
         raise InputError(f"the beam must be above 0, not {options.beam}")
-    rescorers: list[Rescorer] = []
-    extras: list[WordSource] = []
-    if "raw.text.npy" in bundle.files and "substring" not in without:
-        extras.append(substrings := Substrings(bundle))
-        rescorers.append(SubstringContext(bundle, substrings, len(extras)))
-    extras += () if "user" in without else user
-    syntax = Syntax(bundle) if options.syntax and "syntax.allowed.fst" in bundle.files else None
-    named = chosen(options.rescore, [spec.name for spec in settings.rescorers], "rescorer")
-    specs = [
-        s
-        for s in settings.rescorers
-        if s.name in named and (s.default or options.rescore is not True)
+    return Beams(options.beam, options.beam)
+
+
+def _rescorers(bundle: Bundle, wanted: bool | Sequence[str]) -> list[Rescorer]:
+    specs = bundle.settings.rescorers
+    names = chosen(wanted, [spec.name for spec in specs], "rescorer")
+    used = [spec for spec in specs if spec.name in names and (spec.default or wanted is not True)]
+    # The order changes no cost. Explanations and traces list the class models first.
+    used.sort(key=lambda spec: spec.kind not in ("bunsetsu", "classes"))
+    return [rescorer(bundle, spec) for spec in used]
+
+
+def _sentence_ends(bundle: Bundle) -> list[Words]:
+    """`</s>`; and, at a cost, no word at all, because the input may be a fragment."""
+    ends = [Word(0, 0, EOS, EOS, 0.0, bundle.array("lookahead").item(EOS), SILENT, EOS)]
+    if (cost := bundle.settings.open_end_cost) is not None:
+        ends.append(Word(0, 0, NOTHING, NOTHING, cost, source=SILENT))
+    return [[end] for end in ends]
+
+
+def cascade_for(bundle: Bundle, options: Options, engine: Engine) -> Cascade:
+    settings, rescorers = bundle.settings, _rescorers(bundle, options.rescore)
+    without = chosen(options.without, [s for s in SOURCES if s not in ESSENTIAL], "word source")
+    costs = [
+        math.inf if name in without else settings.source_costs.get(name, 0.0) + settings.word_cost
+        for name in SOURCES
     ]
-    # Those that keep only the best paths go last, once every other cost is known.
-    rescorers += sorted(
-        (rescorer(bundle, spec) for spec in specs), key=lambda each: each.width == 1
-    )
-    if syntax:  # before any rescorer that keeps only the best paths, which might all be barred
-        rescorers.insert(sum(each.width > 1 for each in rescorers), syntax)
-    compiled = CompiledWords(bundle, settings.source_costs, without)
-    cascade = Cascade(
-        compiled,
-        bundle.fst("G"),
-        bundle.ngram("G"),
-        rescorers,
-        extras,
-        settings.word_cost,
-        settings.open_end_cost,
-        syntax,
-    )
-    beams = (
-        Beams(settings.word_beam, settings.lattice_beam)
-        if rescorers
-        else Beams(max(settings.word_beam - NARROWER, 0.1), 0)
-    )
-    if options.beam is not None:
-        beams = Beams(options.beam, options.beam, int(min(options.beam, 1e6) * 5) + 40, wide=True)
-    return Search(
-        cascade,
-        Writer(
-            bundle,
-            [compiled, *extras],
-            {"p2g": Speller(bundle)} if "p2g.fst" in bundle.files else {},
-        ),
-        beams,
+    sources: list[WordSource] = []
+    if "raw.text.npy" in bundle and "substring" not in without:
+        sources.append(substrings := Substrings(bundle, settings.estimates["adaptation"]))
+        rescorers.insert(0, SubstringContext(bundle, substrings))
+    grammar, ends = bundle.backoff("G"), _sentence_ends(bundle)
+    return Cascade(
+        engine, bundle.lexicon_fst, costs, sources, settings.word_cost, grammar, rescorers, ends
     )

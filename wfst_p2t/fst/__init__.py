@@ -1,1 +1,1 @@
-"""Arrays to and from OpenFst."""
+"""Automata as arrays, and the two engines that search them."""

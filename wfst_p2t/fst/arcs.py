@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-import pywrapfst
 
 from wfst_p2t.arrays import Array
 
@@ -23,8 +22,13 @@ ARC = np.dtype([("ilabel", "<i4"), ("olabel", "<i4"), ("cost", "<f4"), ("dst", "
 # Properties stated in the header spare OpenFst a pass over the automaton at each use.
 EXPANDED = 0x1
 INPUT_SORTED = 0x1000_0000
-OUTPUT_SORTED = 0x4000_0000
-TOP_SORTED = 0x40_0000_0000 | 0x8_0000_0000 | 0x20_0000_0000  # and so acyclic
+
+
+def _pywrapfst() -> Any:
+    """Imported on first use: the native engine runs without it."""
+    from wfst_p2t.fst.library import pywrapfst
+
+    return pywrapfst
 
 
 @dataclass(frozen=True)
@@ -42,12 +46,21 @@ class Arcs:
     @classmethod
     def of(cls, fst: Fst) -> "Arcs":
         if fst.input_symbols() is not None or fst.output_symbols() is not None:
-            fst = pywrapfst.convert(fst, "vector")
+            fst = _pywrapfst().convert(fst, "vector")
             fst.set_input_symbols(None).set_output_symbols(None)
-        start, states, arcs = tables(fst)
+        return cls.of_tables(*const_tables(_pywrapfst().convert(fst, "const").write_to_string()))
+
+    @classmethod
+    def of_tables(cls, start: int, states: Array, arcs: Array) -> "Arcs":
         src = np.arange(len(states)).repeat(states["size"])
         dst, cost = arcs["dst"], arcs["cost"]
         return cls(src, dst, arcs["ilabel"], arcs["olabel"], cost, states["final"], start)
+
+    @classmethod
+    def loop(cls, ilabel: Array, olabel: Array, cost: Array | None = None) -> "Arcs":
+        """One state that rewrites any string, a label at a time."""
+        zero = np.zeros(len(ilabel), np.int64)
+        return cls(zero, zero, ilabel, olabel, zero * 0.0 if cost is None else cost, np.zeros(1))
 
     def select(self, which: Array) -> "Arcs":
         src, dst, ilabel, olabel, cost = (column[which] for column in self.columns())
@@ -60,35 +73,30 @@ class Arcs:
         """The same automaton with its arcs ordered by state, then by input label."""
         return self.select((self.src.astype(np.int64) << 32 | self.ilabel).argsort(kind="stable"))
 
-    def to_bytes(self, properties: int = 0, epsilons: bool = True) -> bytes:
-        """The `const` file. The arcs must be ordered by state.
-
-        Only composition's epsilon filters need each state's `epsilons` counted.
-        """
+    def to_bytes(self, properties: int = 0) -> bytes:
+        """The `const` file. The arcs must be ordered by state."""
         count = len(self.final)
         states, arcs = np.zeros(count, STATE), np.empty(len(self.src), ARC)
         sizes = np.bincount(self.src, minlength=count)
         states["final"], states["first"], states["size"] = self.final, sizes.cumsum() - sizes, sizes
-        if epsilons:
-            states["ieps"] = np.bincount(self.src[self.ilabel == 0], minlength=count)
-            states["oeps"] = np.bincount(self.src[self.olabel == 0], minlength=count)
+        states["ieps"] = np.bincount(self.src[self.ilabel == 0], minlength=count)
+        states["oeps"] = np.bincount(self.src[self.olabel == 0], minlength=count)
         arcs["ilabel"], arcs["olabel"] = self.ilabel, self.olabel
         arcs["cost"], arcs["dst"] = self.cost, self.dst
         counts = COUNTS.pack(EXPANDED | properties, self.start, count, len(arcs))
         return b"".join((PREAMBLE, counts, states.tobytes(), arcs.tobytes()))
 
-    def to_fst(self, properties: int = 0, epsilons: bool = True) -> Fst:
+    def to_fst(self, properties: int = 0) -> Fst:
         """The arcs must be ordered by state."""
-        return pywrapfst.Fst.read_from_string(self.to_bytes(properties, epsilons))
+        return _pywrapfst().Fst.read_from_string(self.to_bytes(properties))
 
     def compile(self) -> Fst:
         """An automaton ready to be the right side of a composition."""
         return self.sorted().to_fst(INPUT_SORTED)
 
 
-def tables(fst: Fst) -> tuple[int, Array, Array]:
-    """The start state, states and arcs of an automaton that has no symbol tables."""
-    data = pywrapfst.convert(fst, "const").write_to_string()
+def const_tables(data: Any) -> tuple[int, Array, Array]:
+    """The start state, states and arcs of a `const` file that has no symbol tables."""
     _, start, state_count, arc_count = COUNTS.unpack_from(data, len(PREAMBLE))
     states = np.frombuffer(data, STATE, state_count, HEADER_SIZE)
     return start, states, np.frombuffer(data, ARC, arc_count, HEADER_SIZE + states.nbytes)
@@ -100,13 +108,7 @@ def only_final(state: int, count: int) -> Array:
     return final
 
 
-def chain(ilabels: Array, olabels: Array | None = None) -> Fst:
-    """The automaton with this one path."""
-    at = np.arange(len(ilabels))
-    olabels = ilabels if olabels is None else olabels
-    final = only_final(len(at), len(at) + 1)
-    return Arcs(at, at + 1, ilabels, olabels, np.zeros(len(at)), final).to_fst(TOP_SORTED)
-
-
-def is_empty(fst: Fst) -> bool:
-    return bool(fst.start() < 0)
+def chain(labels: Array) -> Arcs:
+    """The acceptor of this one string."""
+    at = np.arange(len(labels))
+    return Arcs(at, at + 1, labels, labels, np.zeros(len(at)), only_final(len(at), len(at) + 1))

@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-import pywrapfst
-
 # OpenFst's text formats split at white space, and its drawings do not escape quotes.
 UNSAFE = re.compile('[\\s\x00-\x1f\x7f"\\\\\ud800-\udfff]|<(?=U\\+)')
 
@@ -20,6 +18,8 @@ def unescape(symbol: str) -> str:
 
 def symbol_table(symbols: Iterable[tuple[int, str]]) -> Any:
     """A table of these labels. A repeated symbol gets its label appended."""
+    from wfst_p2t.fst.library import pywrapfst  # decoding needs only the escapes
+
     table = pywrapfst.SymbolTable()
     for label, symbol in symbols:
         name = escape(symbol)

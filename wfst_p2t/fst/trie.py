@@ -1,7 +1,5 @@
 """Many label strings as one tree-shaped automaton."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from wfst_p2t.arrays import Array, Ragged
@@ -46,10 +44,6 @@ def word_loop(strings: Ragged, mark: int, outputs: Array, costs: Array) -> Arcs:
 def share_start(a: Arcs, b: Arcs) -> Arcs:
     """The closure of the union of two closures, whose state 0 is both start and end."""
     shift = len(a.final) - 1
-    way_in = b.src == 0
-    if way_in.sum() == 1 and b.ilabel[way_in] == 0 and (b.dst == b.dst[way_in]).sum() == 1:
-        # Its one arc from the start is an epsilon, which every composition would have to follow.
-        b = replace(b, src=np.where(b.src == b.dst[way_in], 0, b.src)).select(~way_in)
     src, dst = (np.where(state > 0, state + shift, 0) for state in (b.src, b.dst))
     theirs = (src, dst, b.ilabel, b.olabel, b.cost)
     src, dst, ilabel, olabel, cost = map(np.concatenate, zip(a.columns(), theirs, strict=True))

@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
-from rapidfuzz.process import cdist
 
-from wfst_p2t.fst.arcs import Arcs, Fst
+from wfst_p2t.fst.arcs import Arcs
+from wfst_p2t.fst.graph import MARK
+from wfst_p2t.fst.tables import Automaton
 from wfst_p2t.input.language import FIRST_PHONEME, RESERVED, Language
-from wfst_p2t.words.lexicon.entries import MARK
 from wfst_p2t.writing.tables import table
 
 Edit = tuple[int, int, float]  # heard, meant, cost; 0 is no phoneme
@@ -29,6 +28,9 @@ def _sounds(language: Language, symbols: Sequence[str]) -> list[str]:
 
 def default_edits(language: Language, symbols: Sequence[str], cost: float) -> Iterator[Edit]:
     """Phonemes whose names differ by one letter count as similar."""
+    from rapidfuzz.distance import Levenshtein  # slow to import, and seldom needed
+    from rapidfuzz.process import cdist
+
     sounds = _sounds(language, symbols[FIRST_PHONEME:])
     distance = cdist(sounds, sounds, scorer=Levenshtein.distance)
     possible = (distance <= 1) | (len(sounds) <= SMALL_INVENTORY)
@@ -43,7 +45,7 @@ def default_edits(language: Language, symbols: Sequence[str], cost: float) -> It
         yield from ((label, 0, cost), (0, label, cost + UNLIKE_COST))
 
 
-def confusion_transducer(edits: Sequence[Edit], phoneme_count: int) -> Fst:
+def confusion_transducer(edits: Sequence[Edit], phoneme_count: int) -> Automaton:
     arcs = [(state, FRESH, MARK, MARK, 0.0) for state in (FRESH, BEGUN, EDITED, COPIED)]
     arcs += [(FRESH, COPIED, label, label, 0.0) for label in range(len(RESERVED), FIRST_PHONEME)]
     steps = {FRESH: BEGUN, BEGUN: BEGUN, EDITED: EDITED, ONLY_EDITED: EDITED}
@@ -56,4 +58,4 @@ def confusion_transducer(edits: Sequence[Edit], phoneme_count: int) -> Fst:
         arcs.append((FRESH, EDITED if heard else ONLY_EDITED, heard, meant, cost))
         arcs.append((BEGUN, EDITED, heard, meant, cost))
     src, dst, ilabel, olabel, costs = map(np.array, zip(*arcs, strict=True))
-    return Arcs(src, dst, ilabel, olabel, costs, np.array([0, 0, 0, np.inf, 0])).compile()
+    return Automaton.of(Arcs(src, dst, ilabel, olabel, costs, np.array([0, 0, 0, np.inf, 0])))

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-import pynini
-
 from wfst_p2t.fst.arcs import Fst
+from wfst_p2t.fst.library import pynini
 from wfst_p2t.input.units import Labels, Row, closed, passthrough, units, word_end
 from wfst_p2t.writing.tables import table
 

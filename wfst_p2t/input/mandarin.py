@@ -1,7 +1,7 @@
 """Typing grammars for Chinese: pinyin and zhuyin, with or without tones and separators."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
 from wfst_p2t.fst.arcs import Fst
 from wfst_p2t.input.pinyin import SEPARATORS, TONES, ZHUYIN_TONES, accented, spellings
@@ -13,7 +13,6 @@ UNMARKED_ZHUYIN_COST = 4.0  # no mark means the first tone, unless tones are bei
 U_FOR_V_COST = 4.0
 ERHUA_COST = 1.5
 INITIAL_COST = 2.0
-FUZZY_COST = 2.0
 RUN_COST, SPACE_COST = 5.0, 13.0
 
 
@@ -87,24 +86,3 @@ def mandarin_grammar(labels: Labels, initials: bool = False) -> Fst:
     # The space before a syllable goes too, as the one after it does.
     before = (copied + word_end() | label_map([([0], [], SPACE_COST)])) + gap
     return closed(before.ques + syllable | copied, labels)
-
-
-def fuzzy_pairs() -> list[str]:
-    return [pair for pair, _ in table("fuzzy")]
-
-
-def fuzzy_grammar(labels: Labels, pairs: Collection[str]) -> Fst:
-    """Phonemes to phonemes: each as itself, or at a cost with these sounds mistaken."""
-    rows = [([label], [label], 0.0) for label in labels.values() if label]
-    for symbol, label in labels.items():
-        found = re.fullmatch(r"([zcs]h|[b-df-hj-np-tw-z]?)(\w*?)([aei]ng?|)([1-5])", symbol)
-        if found:
-            starts, ends = {found[1]}, {found[3]}
-            for pair, place in table("fuzzy"):
-                own, options = (found[1], starts) if place == "initial" else (found[3], ends)
-                options.update(pair.split("/") if pair in pairs and own in pair.split("/") else ())
-            others = sorted(
-                {start + found[2] + end + found[4] for start in starts for end in ends} - {symbol}
-            )
-            rows += [([label], [labels[other]], FUZZY_COST) for other in others if other in labels]
-    return label_map(rows).closure().optimize().arcsort("ilabel")

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 
-from wfst_p2t.fst.arcs import Fst
+from wfst_p2t.fst.engine import Engine, Lattice
+from wfst_p2t.fst.tables import Automaton
 from wfst_p2t.input.phones import PhoneReader
-from wfst_p2t.input.typed import Grammar, marked_edges
+from wfst_p2t.input.typed import Grammar
 
 
 class PhoneGrammar(Grammar):
-    def __init__(self, fst: Fst, symbols: Sequence[str]) -> None:
-        self.fst, self.reader, self.letter_cost = fst, PhoneReader(symbols), 0.0
+    def __init__(self, engine: Engine, automaton: Automaton, symbols: Sequence[str]) -> None:
+        self.engine, self.automaton, self.reader = engine, automaton, PhoneReader(symbols)
 
     def labels(self, text: str) -> list[int]:
         return [self.reader.labels[phone] for _, _, phone in self.reader.phones(text)]
@@ -20,15 +21,6 @@ class PhoneGrammar(Grammar):
     def unknown(self, text: str) -> list[str]:
         return self.reader.unknown(text)
 
-    def direct(self, text: str) -> None:
-        return None
-
-    def phonemes(self, text: str) -> Fst:
-        return self.read(self.layout(text))
-
-    def layout(self, text: str) -> Fst:
-        edges = [
-            (start, end, self.reader.labels[phone], 0.0)
-            for start, end, phone in self.reader.phones(text)
-        ]
-        return marked_edges(edges, len(text))
+    def phonemes(self, text: str, start: int = 0) -> Lattice:
+        edges = [(a, b, self.reader.labels[phone], 0.0) for a, b, phone in self.reader.phones(text)]
+        return self.engine.lay_out("", edges, start, start + len(text)).transduce(self.automaton)

@@ -3,26 +3,40 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache, cached_property
+from graphlib import CycleError, TopologicalSorter
 from typing import ClassVar
-
-import pywrapfst
 
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.lattices import LARGEST_COST, PhonemeLattice
-from wfst_p2t.fst.arcs import Arcs, Fst, is_empty
-from wfst_p2t.input.typed import Edge, Grammar, grammar_for, marked_edges
+from wfst_p2t.fst.engine import Lattice
+from wfst_p2t.fst.graph import lay_out
+from wfst_p2t.input.typed import Grammar, grammar_for
 from wfst_p2t.writing.script import DIGITS, NUMBER, RUN_LABELS
 
 Arc = tuple[int, int, str, float]
 MOST_STATES, MOST_ARCS = 2_000, 50_000
+MOST_SPOKEN_ARCS = 1_000_000  # each silence lends its state the arcs that follow it
 SILENCE = re.compile(r"|<eps(ilon)?>|</?s>|<(sil|blk|blank)>|!?(sil|SIL)|sp|spn|SPN")
 PLACE_IN_WORD = re.compile("(?<=.)_[BIES]$")  # as Kaldi marks its phones
 
 
-def _straightened(lattice: PhonemeLattice) -> list[Arc]:
-    """The useful arcs, without silences, from state 0 to one last state."""
+def _reached(starts: Iterable[int], steps: Iterable[tuple[int, int]]) -> set[int]:
+    following, found = defaultdict(list), set(starts)
+    for src, dst in steps:
+        following[src].append(dst)
+    waiting = list(found)
+    while waiting:
+        new = set(following[waiting.pop()]) - found
+        found |= new
+        waiting += new
+    return found
+
+
+def _useful_arcs(lattice: PhonemeLattice) -> list[Arc]:
+    """Those on a path from the start to a final state. A silence's symbol is empty."""
     if len(lattice.arcs) > MOST_ARCS:
         raise InputError(
             f"{lattice.name} has {len(lattice.arcs):,} arcs and the limit is "
@@ -33,42 +47,55 @@ def _straightened(lattice: PhonemeLattice) -> list[Arc]:
         raise InputError(
             f"{lattice.name} has a weight that is not a number within ±{LARGEST_COST:g}"
         )
-    states: dict[int, int] = {lattice.start: 0}
-    labels, fst = {"": 0}, pywrapfst.VectorFst()
-    rows = [
-        (states.setdefault(a, len(states)), states.setdefault(b, len(states)), s, c)
-        for a, b, s, c in lattice.arcs
-    ]
-    fst.add_states(len(states))
-    for src, dst, symbol, cost in rows:
-        symbol = PLACE_IN_WORD.sub("", symbol)
-        label = 0 if SILENCE.fullmatch(symbol) else labels.setdefault(symbol, len(labels))
-        if cost < math.inf:
-            fst.add_arc(src, pywrapfst.Arc(label, label, cost, dst))
-    for state in lattice.finals.keys() & states.keys():
-        fst.set_final(states[state], lattice.finals[state])
-    if fst.set_start(0).connect().properties(pywrapfst.CYCLIC, True):
-        raise InputError(f"{lattice.name} has a cycle, and a lattice must not: remove it")
-    if fst.num_states() > MOST_STATES:
+    arcs = [arc for arc in lattice.arcs if arc[3] < math.inf]
+    finals = (state for state, cost in lattice.finals.items() if cost < math.inf)
+    useful = _reached([lattice.start], ((src, dst) for src, dst, _, _ in arcs))
+    useful &= _reached(finals, ((dst, src) for src, dst, _, _ in arcs))
+    if len(useful) > MOST_STATES:
         raise InputError(
-            f"{lattice.name} has {fst.num_states():,} states and the limit is "
-            f"{MOST_STATES:,}: split it"
+            f"{lattice.name} has {len(useful):,} states and the limit is {MOST_STATES:,}: split it"
         )
-    arcs, symbols = Arcs.of(fst.rmepsilon().topsort()), list(labels)
-    if not len(arcs.src):
+    plain = ((a, b, PLACE_IN_WORD.sub("", s), c) for a, b, s, c in arcs if {a, b} <= useful)
+    return [(a, b, "" if SILENCE.fullmatch(s) else s, c) for a, b, s, c in plain]
+
+
+def _straightened(lattice: PhonemeLattice) -> list[Arc]:
+    """The useful arcs, without silences, from position 0 to one last position."""
+    sorter, leaving = TopologicalSorter[int](), defaultdict(list)
+    for src, dst, symbol, cost in _useful_arcs(lattice):
+        sorter.add(dst, src)
+        leaving[src].append((dst, symbol, cost))
+    try:
+        order = list(sorter.static_order())
+    except CycleError:
+        raise InputError(f"{lattice.name} has a cycle, and a lattice must not: remove it") from None
+    # From each state, after any silences: the cost of stopping, and of each (state, symbol).
+    final = {state: lattice.finals.get(state, math.inf) for state in order}
+    spoken: dict[int, dict[tuple[int, str], float]] = defaultdict(dict)
+    size = 0
+    for src in reversed(order):
+        for dst, symbol, cost in leaving[src]:
+            final[src] = min(final[src], math.inf if symbol else cost + final[dst])
+            for step, more in ({(dst, symbol): 0.0} if symbol else spoken[dst]).items():
+                spoken[src][step] = min(spoken[src].get(step, math.inf), cost + more)
+        if (size := size + len(spoken[src])) > MOST_SPOKEN_ARCS:
+            raise InputError(
+                f"{lattice.name} has over {MOST_SPOKEN_ARCS:,} arcs once its silences are skipped: "
+                "prune or split it"
+            )
+    entered = {lattice.start, *(dst for steps in spoken.values() for dst, _ in steps)}
+    place = {s: at for at, s in enumerate(s for s in order if s in entered and spoken[s])}
+    if not place:
         raise InputError(
             f"{lattice.name} is empty: no path with a phoneme leads from its start to a final state"
         )
-    going_on, final = set(arcs.src.tolist()), arcs.final.tolist()
-    place = {state: at for at, state in enumerate(sorted(going_on))}
     straight = []
-    for src, dst, label, _, cost in zip(
-        *(column.tolist() for column in arcs.columns()), strict=True
-    ):
-        if dst in going_on:
-            straight.append((place[src], place[dst], symbols[label], cost))
-        if final[dst] < math.inf:
-            straight.append((place[src], len(place), symbols[label], cost + final[dst]))
+    for src, at in place.items():
+        for (dst, symbol), cost in spoken[src].items():
+            if dst in place:
+                straight.append((at, place[dst], symbol, cost))
+            if final[dst] < math.inf:
+                straight.append((at, len(place), symbol, cost + final[dst]))
     return straight
 
 
@@ -96,30 +123,21 @@ class UncertainInput:
     def __len__(self) -> int:
         return self.length
 
-    def phonemes(self) -> Fst:
-        edges: list[Edge] = [
-            (a, b, RUN_LABELS[DIGITS], cost) for a, b, _, cost in _with_numbers(self.arcs)
-        ]
-        states = self.length + 1
-        for src, dst, symbol, cost in self.arcs:
-            labels = self.grammar.labels(symbol + self.separator * (dst < self.length))
-            path = [src, *range(states, states + len(labels) - 1), dst]
-            edges += [
-                (path[i], path[i + 1], label, cost * (i == 0)) for i, label in enumerate(labels)
-            ]
-            states += len(labels) - 1
-        return self.grammar.read(marked_edges(edges, self.length, states))
+    @cached_property
+    def _numbers(self) -> list[Arc]:
+        return _with_numbers(self.arcs)
+
+    def phonemes(self, start: int, end: int) -> Lattice:
+        grammar, labels = self.grammar, cache(self.grammar.labels)
+        edges = [(a, b, [RUN_LABELS[DIGITS]], cost) for a, b, _, cost in self._numbers]
+        edges += [(a, b, labels(s + self.separator * (b < end)), c) for a, b, s, c in self.arcs]
+        inside = ((a - start, b - start, s, c) for a, b, s, c in edges if start <= a and b <= end)
+        return grammar.engine.load(lay_out(inside, start, end)).transduce(grammar.automaton)
 
     def copy(self, start: int, end: int) -> str:
-        over = [arc for arc in (*self.arcs, *_with_numbers(self.arcs)) if arc[:2] == (start, end)]
+        over = [arc for arc in (*self.arcs, *self._numbers) if arc[:2] == (start, end)]
         # Only what is no phoneme is ever copied, so prefer that to a cheaper phoneme.
         return min(over, key=lambda arc: (arc[2].isalpha(), arc[3]))[2] if over else ""
-
-    def piece(self, start: int, end: int) -> "UncertainInput":
-        inside = [
-            (a - start, b - start, s, c) for a, b, s, c in self.arcs if start <= a and b <= end
-        ]
-        return UncertainInput(inside, end - start, self.grammar, self.separator)
 
 
 def uncertain_input(
@@ -135,6 +153,6 @@ def uncertain_input(
                 "the symbol table and -m"
             )
     found = UncertainInput(arcs, max(arc[1] for arc in arcs), grammar, separator)
-    if is_empty(found.phonemes()):
+    if not found.phonemes(0, len(found)):
         raise InputError(f"{lattice.name}: none of its paths can be read as phonemes")
     return found

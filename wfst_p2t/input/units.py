@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-import pynini
-
 from wfst_p2t.fst.arcs import Arcs, Fst
-from wfst_p2t.words.lexicon.entries import MARK
+from wfst_p2t.fst.graph import MARK
+from wfst_p2t.fst.library import pynini
 from wfst_p2t.writing.script import DIGITS, LETTERS, OTHER, PUNCTUATION, RUN_LABELS, class_symbol
 
 Labels = Mapping[str, int]

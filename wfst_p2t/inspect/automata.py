@@ -1,19 +1,22 @@
 """A bundle's automata: their sizes, and each with symbol tables."""
 
-import io
+import re
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-import pynini
-
 from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.bundle.parts import ragged_from
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.arpa import arpa_lines
-from wfst_p2t.fst.arcs import HEADER_SIZE, Arcs, Fst
-from wfst_p2t.fst.check import read_counts
+from wfst_p2t.fst.arcs import Arcs, Fst
+from wfst_p2t.fst.graph import MARK
 from wfst_p2t.fst.symbols import escape, symbol_table
-from wfst_p2t.words.lexicon.entries import MARK, SOURCES
+from wfst_p2t.ngram.acceptor import acceptor
+from wfst_p2t.parts import ragged_from
+from wfst_p2t.words.lexicon.entries import SOURCES
+from wfst_p2t.words.p2g.joint import joint_transducer
+from wfst_p2t.words.p2g.memory import EDGE, memory_from
+from wfst_p2t.words.substrings.characters import characters_from
 from wfst_p2t.writing.script import RUN_LABELS, class_symbol
 
 Namer = Callable[[int], str]
@@ -26,12 +29,35 @@ class Size(NamedTuple):
     bytes: int
 
 
+def builders(bundle: Bundle) -> dict[str, Callable[[], Arcs]]:
+    """For each automaton, what makes its plain OpenFst form from the files that hold it."""
+    stored = [name.removesuffix(".fst") for name in bundle.files.names if name.endswith(".fst")]
+    found: dict[str, Callable[[], Arcs]] = {name: bundle.automaton(name).arcs for name in stored}
+    found |= {n: partial(lambda n: acceptor(bundle.ngram(n)), n) for n in bundle.ngram_names}
+    found["L"] = bundle.lexicon_fst.arcs
+    if "characters.codes.npy" in bundle:
+        found["characters"] = characters_from(bundle.table).transducer
+    if "p2g.source.npy" in bundle:
+        found["p2g"] = lambda: joint_transducer(
+            bundle.array("p2g.source"), bundle.ngram("p2g.forward")
+        )
+        found["p2g.igtree"] = lambda: memory_from(bundle.table).tree(
+            range(EDGE, len(bundle.phonemes))
+        )
+    return dict(sorted(found.items()))
+
+
 def sizes(bundle: Bundle) -> list[Size]:
-    return [
-        Size(name.removesuffix(".fst"), *read_counts(io.BytesIO(data[:HEADER_SIZE]))[1:], len(data))
-        for name, data in bundle.files.items()
-        if name.endswith(".fst")
-    ]
+    """Of each automaton as `automaton` gives it. The bytes are those of its files."""
+    rows = []
+    for name, build in builders(bundle).items():
+        own = re.compile(rf"{re.escape(name)}\.(fst|(ngram\.)?\w+\.npy)")
+        size = sum(
+            stamp.size for file, stamp in bundle.manifest.files.items() if own.fullmatch(file)
+        )
+        arcs = build()
+        rows.append(Size(name, len(arcs.final), len(arcs.src), size))
+    return rows
 
 
 def _typed(label: int) -> str:
@@ -44,9 +70,9 @@ def _namers(bundle: Bundle, name: str) -> tuple[Namer, Namer]:
     phoneme = bundle.phonemes.__getitem__
     family = name.split(".")[0]
     if family == "T":
-        return bundle.symbols("T").__getitem__ if "T.syms" in bundle.files else _typed, phoneme
+        return bundle.symbols("T").__getitem__ if "T.syms" in bundle else _typed, phoneme
     if family == "L":
-        return phoneme, lambda label: bundle.lexicon.surface(label - 1)
+        return phoneme, lambda label: bundle.lexicon_fst.surface(label - 1)
     if family in ("spell", "characters"):
         return phoneme, chr
     if family == "checker":
@@ -54,26 +80,26 @@ def _namers(bundle: Bundle, name: str) -> tuple[Namer, Namer]:
     if name == "p2g.igtree":
         graphemes = ragged_from(bundle.table, "p2g.graphemes").texts()
         return phoneme, lambda label: graphemes[label] or "-"
-    table = next((each for each in (name, family) if f"{each}.syms" in bundle.files), "words")
+    table = next((each for each in (name, family) if f"{each}.syms" in bundle), "words")
     word = bundle.symbols(table).__getitem__
     return phoneme if name == "p2g" else word, word
 
 
 def automaton(bundle: Bundle, name: str) -> Fst:
     """A stored automaton, or `L.SOURCE`: the part of L that one word source makes."""
-    source = name.removeprefix("L.")
-    if f"{name}.fst" in bundle.files:
-        fst = pynini.Fst.from_pywrapfst(bundle.fst(name))
+    from wfst_p2t.fst.library import pynini  # the sizes can be listed without it
+
+    source, known = name.removeprefix("L."), builders(bundle)
+    if name in known:
+        fst = pynini.Fst.from_pywrapfst(known[name]().compile())
     elif name.startswith("L.") and source in SOURCES:
-        arcs = Arcs.of(bundle.fst("L"))
-        mine = (arcs.olabel == 0) | (
-            bundle.lexicon.source[arcs.olabel - 1] == SOURCES.index(source)
-        )
-        fst = pynini.Fst.from_pywrapfst(arcs.select(mine).to_fst()).connect()
+        arcs = known["L"]()
+        mine = bundle.lexicon_fst.sources[arcs.olabel - 1] == SOURCES.index(source)
+        fst = pynini.Fst.from_pywrapfst(arcs.select(mine | (arcs.olabel == 0)).compile()).connect()
     else:
-        known = ", ".join(size.name for size in sizes(bundle))
         raise InputError(
-            f"there is no automaton {name!r}: choose from {known}, or give a text to see its stages"
+            f"there is no automaton {name!r}: choose from {', '.join(known)}, "
+            "or give a text to see its stages"
         )
     arcs = Arcs.of(fst)
     inputs, outputs = (
@@ -86,7 +112,7 @@ def automaton(bundle: Bundle, name: str) -> Fst:
 
 
 def arpa(bundle: Bundle, name: str) -> bytes:
-    if f"{name}.cost1.npy" not in bundle.files:
+    if name not in bundle.ngram_names:
         raise InputError(f"{name} is not an n-gram model, so it has no ARPA form; G is one")
     model, word = bundle.ngram(name), _namers(bundle, name)[1]
     words = [escape(word(label)) for label in range(model.trie.size)]

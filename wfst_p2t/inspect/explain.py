@@ -1,20 +1,20 @@
 """Why an answer won: what each word cost, and what became of a text that was expected instead."""
 
-from collections.abc import Sequence
+import math
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-import numpy as np
-
-from wfst_p2t.arrays import Array
-from wfst_p2t.decode.candidates import Piece
-from wfst_p2t.decode.expected import Spelling
-from wfst_p2t.decode.search import Derivation, Search, Setting
-from wfst_p2t.decode.segments import EVERYTHING
-from wfst_p2t.decode.spans import IDENTITY, join, position
+from wfst_p2t.decode.candidates import Token, Writer
+from wfst_p2t.decode.cascade import UNPRUNED, Stretch, Words
+from wfst_p2t.decode.expected import partial_matches, writing
+from wfst_p2t.decode.search import Derivation, Search, best_path, derivation
+from wfst_p2t.decode.windows import WINDOW, whole_window
 from wfst_p2t.errors import InputError
-from wfst_p2t.ngram.model import NOTHING
+from wfst_p2t.fst.engine import Lattice
+from wfst_p2t.fst.graph import Graph, Word, identity, on_grid
+from wfst_p2t.words.lexicon.entries import SILENT
 
 NOTICEABLE = 0.005
 
@@ -60,80 +60,70 @@ class Explanation:
     expected: Verdict | None = None
 
 
-def _steps(search: Search, found: Derivation, handicapped: bool) -> list[Step]:
-    lattice = search.alone(found.setting, found.spans)
-    words, ngram = lattice.labels("word"), lattice.ngram.tolist()
-    orders = np.where(
-        words[:, -1] == NOTHING, 0, search.cascade.grammar.matched_order(words)
-    ).tolist()
-    shares = {}
-    for rescorer in search.cascade.rescorers:
-        before, lattice = lattice, rescorer.rescore(lattice, 1)
-        shares[rescorer.name] = (lattice.cost - before.cost).tolist()
-    if handicapped:
-        shares["outside-beam"] = [*[0.0] * (len(ngram) - 1), found.handicap]
-    end = found.setting.piece.offset + found.setting.length
-    heads = [(t.surface, t.reading, t.start, t.end, t.source) for t in found.tokens()] + [
-        ("", "", end, end, "end")
-    ]
-    return [
-        Step(
-            *heads[at],
-            float(found.spans["cost"][at]),
-            ngram[at],
-            orders[at],
-            {name: share[at] for name, share in shares.items()},
-        )
-        for at in range(len(found.spans))
-    ]
+def _step(search: Search, history: Words, word: Word) -> Step:
+    grammar, labels = search.cascade.grammar, [each.label for each in history]
+    ngram = on_grid(grammar.cost(labels, word.label)) if word.label else 0.0
+    order = grammar.matched_order(labels, word.label) if word.label else 0
+    shares = {
+        each.name: on_grid(each.cost(history, word, ngram)) if word.unit else 0.0
+        for each in search.cascade.rescorers
+    }
+    end = len(search.writer.source)
+    t = Token("", "", end, end, "end") if word.source == SILENT else search.writer.token(word)
+    return Step(t.surface, t.reading, t.start, t.end, t.source, word.cost, ngram, order, shares)
 
 
-def account(search: Search, pieces: Sequence[Derivation]) -> Account:
-    candidate, handicapped = search.candidate(pieces), any(each.handicap for each in pieces)
-    return Account(
-        candidate.text,
-        candidate.cost,
-        tuple(step for each in pieces for step in _steps(search, each, handicapped)),
+def account(search: Search, history: Words, found: Derivation) -> Account:
+    words, reach = [*history, *found.words], search.cascade.reach
+    steps = (
+        _step(search, words[max(at - reach, 0) : at], words[at])
+        for at in range(len(history), len(words))
     )
+    return Account(search.writer.text(found.words), found.cost, tuple(steps))
 
 
-def _missing(piece: Piece, spans: Array, costs: Array, forward: Spelling, expected: str) -> str:
-    written, node = forward.furthest()
-    backward = Spelling(piece, spans, costs, expected, 2 * len(piece.source), backward=True)
-    ends = [
-        (len(forward.text) - size, at) for at, sizes in backward.reached.items() for size in sizes
-    ]
-    stop, last = min(
-        ((w, at) for w, at in ends if w > written and at > node),
-        default=(len(expected), 2 * len(piece.source)),
+def _missing(words: Graph, writer: Writer, expected: str) -> str:
+    written, start = max(partial_matches(words, writer, expected, backward=False))
+    rest = partial_matches(words, writer, expected, backward=True)
+    stop, end = min(
+        ((at, position) for at, position in rest if at > written and position > start),
+        default=(len(expected), len(writer.source)),
     )
-    word, typed = (
-        expected[written:stop].strip(),
-        piece.source.copy(position(node), position(last)).strip(),
-    )
+    word, typed = expected[written:stop].strip(), writer.source.copy(start, end).strip()
     if not word or not typed:
         return f"the text and the input do not match: {word or typed!r} is left over"
     return (
-        f"no word source has {word!r} read as {typed!r} (positions {position(node)} to "
-        f"{position(last)}); a user dictionary can add it"
+        f"no word source has {word!r} read as {typed!r} (positions {start} to {end}); "
+        "a user dictionary can add it"
     )
 
 
-def _pruned(search: Search, best: Derivation, found: Derivation) -> str | None:
-    setting = best.setting
-    words = search.within(search.spans(setting.piece, search.beams), setting)
-    stages = [("before G, on its frequency alone", words.spans)]
-    if search.beams.scored:
-        stages.append(
-            ("after G, before rescoring", search.cascade.narrowed(words, search.beams.scored).spans)
-        )
-    for stage, spans in stages:
-        kept = set(spans[IDENTITY].tolist())
-        for token, key in zip(found.tokens(), found.spans[IDENTITY].tolist(), strict=False):
-            if key not in kept:
-                return (
-                    f"{token.surface!r} (positions {token.start} to {token.end}) was pruned {stage}"
-                )
+def _first_lost(lattice: Lattice, words: Words) -> Word | None:
+    """The first word of a path that the lattice does not have after the words before it."""
+    leaving, states = defaultdict(list), {0}
+    for arc in lattice.graph().arcs:
+        leaving[arc.src].append(arc)
+    for word in words:
+        arcs = (arc for state in states for arc in leaving[state])
+        states = {arc.dst for arc in arcs if identity(lattice.word(arc.label)) == identity(word)}
+        if not states:
+            return word
+    return None
+
+
+def _pruned(search: Search, stretch: Stretch, found: Derivation) -> str | None:
+    cascade, beams, written = search.cascade, search.beams, found.words[:-1]
+    words = search.words(stretch, beams)
+    scored = cascade.scored(words, stretch, beams)
+    stages = {
+        "before G, on its frequency alone": words,
+        "while G was applied": scored,
+        "after G, before rescoring": cascade.rescored(scored, stretch, beams),
+    }
+    for stage, lattice in stages.items():
+        if word := _first_lost(lattice, written):
+            surface = search.writer.surface(word)
+            return f"{surface!r} (positions {word.start} to {word.end}) was pruned {stage}"
     return None
 
 
@@ -141,7 +131,7 @@ def _where(winner: Account, loser: Account) -> list[str]:
     """Each stretch between shared word boundaries where the costs differ, the worst first."""
     cuts = sorted({step.start for step in winner.steps} & {step.start for step in loser.steps})
     found = []
-    for start, end in pairwise([*cuts, np.inf]):
+    for start, end in pairwise([*cuts, math.inf]):
         theirs, ours = (
             [s for s in each.steps if start <= s.start < end] for each in (winner, loser)
         )
@@ -163,35 +153,29 @@ def _where(winner: Account, loser: Account) -> list[str]:
     return [line for _, line in sorted(found)]
 
 
-def verdict(search: Search, pieces: Sequence[Derivation], expected: str) -> Verdict:
-    winner = account(search, pieces)
+def verdict(search: Search, history: Words, best: Derivation, expected: str) -> Verdict:
+    winner, cascade, source = account(search, history, best), search.cascade, search.writer.source
     if winner.text == expected:
         return Verdict("won", "it is the best answer", winner)
-    if len(pieces) != 1:
+    if not len(source) or (len(source) > WINDOW and source.divisible):
         raise InputError(
-            "an expected text can be traced for an input of 1 to 240 characters: give one sentence"
+            f"an expected text can be traced for an input of 1 to {WINDOW} characters: "
+            "give one sentence"
         )
-    setting: Setting = pieces[0].setting
-    spans = search.spans(setting.piece, EVERYTHING)
-    costs = search.cascade.unigram_costs(spans)
-    spelling, ends = (
-        Spelling(setting.piece, spans, costs, expected),
-        search.within(spans[:0], setting).spans,
-    )
-    if not (paths := spelling.paths(2 * setting.length)):
-        return Verdict("missing", _missing(setting.piece, spans, costs, spelling, expected), None)
-    options = (
-        search.exact(setting, join(path, ends[at : at + 1]))
-        for path in paths
-        for at in range(len(ends))
-    )
-    found = min(options, key=lambda each: each.cost)
-    loser, pruned = account(search, [found]), _pruned(search, pieces[0], found)
+    stretch = whole_window(search, 0, history)
+    everything = search.words(stretch, UNPRUNED).graph()
+    if not (words := cascade.engine.load(writing(everything, search.writer, expected))):
+        return Verdict("missing", _missing(everything, search.writer, expected), None)
+    lattice = cascade.rescored(cascade.scored(words, stretch, UNPRUNED), stretch, UNPRUNED)
+    found = derivation(lattice, best_path(lattice))
+    loser, pruned = account(search, history, found), _pruned(search, stretch, found)
     margin = loser.cost - winner.cost
-    if search.barred and search.barred(found.tokens()):
+    if search.is_suppressed(found.words):
         return Verdict("pruned", "it holds a word that a user dictionary suppresses", loser)
     if margin < -NOTICEABLE:
-        where = pruned or "it was not among the best few paths that the last stage compares"
+        if not pruned and search.syntax:
+            return Verdict("pruned", "the phrase acceptor does not admit it", loser)
+        where = pruned or "its end was pruned"
         return Verdict("pruned", f"{where}; with a wider beam it would win by {-margin:.2f}", loser)
     lines = [
         f"it was outscored by {margin:.2f}" + (f", and {pruned}" if pruned else ""),

@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import pynini
-
 from wfst_p2t.fst.arcs import Fst
 from wfst_p2t.fst.symbols import symbol_table
 
@@ -48,6 +46,8 @@ class Stage:
         return [before[e.src] + e.cost + behind[e.dst] - behind[0] for e in self.edges]
 
     def fst(self) -> Fst:
+        from wfst_p2t.fst.library import pynini  # only a trace needs it
+
         fst = pynini.Fst()
         fst.add_states(len(self.positions))
         fst.set_start(0).set_final(self.final)

@@ -1,21 +1,21 @@
 """Every stage's lattice for one input."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from wfst_p2t.arrays import Array
-from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.decode.search import Derivation, Search
-from wfst_p2t.decode.spans import IDENTITY, SILENT, position
-from wfst_p2t.fst.arcs import Arcs, Fst
+from wfst_p2t.decode.candidates import Writer
+from wfst_p2t.decode.cascade import Words
+from wfst_p2t.decode.search import Search
+from wfst_p2t.decode.windows import Part, best_parts
+from wfst_p2t.fst.arcs import Fst
+from wfst_p2t.fst.engine import Beam
+from wfst_p2t.fst.graph import MARK, Graph, identity
 from wfst_p2t.inspect.drawing import stage_svg, stages_html
 from wfst_p2t.inspect.stage import Edge, Stage
-from wfst_p2t.words.lexicon.entries import MARK
+from wfst_p2t.words.lexicon.entries import SILENT
 
-DRAWN_PATHS = 8  # asked of a rescorer that only keeps the best
-Part = tuple[list[Edge], dict[int, float], int]  # edges, each state's position, the final state
+Drawn = tuple[list[Edge], dict[int, float], int]  # edges, each state's position, the final state
 
 
 class Trace(dict[str, Fst]):
@@ -33,115 +33,97 @@ class Trace(dict[str, Fst]):
         return stages_html({name: self.svg(name) for name in self})
 
 
-def _phonemes(best: Derivation, symbols: Sequence[str]) -> Part:
-    piece, length = best.setting.piece, best.setting.length
-    arcs = Arcs.of(piece.phonemes)
-    ends = arcs.olabel == MARK
-    at = dict(zip(arcs.src[ends].tolist(), (arcs.ilabel[ends] - 1.0).tolist(), strict=True))
-    # Dropping the loops that end words leaves an acyclic lattice, which can be sorted.
-    label, cost = np.where(ends, 0, arcs.olabel), arcs.cost
-    final = len(arcs.final)
-    edges = [
-        (s, d, symbols[p] if p else "", c)
-        for s, d, p, c in zip(*(x.tolist() for x in (arcs.src, arcs.dst, label, cost)), strict=True)
-        if s != d
-    ]
-    edges += [(state, final, "", 0.0) for state, place in at.items() if place == length]
-    order = _topological(arcs.start, edges)
-    at[final] = length
-    for src, dst, _, _ in sorted(edges, key=lambda edge: order[edge[0]]):
-        at.setdefault(dst, at.setdefault(src, 0) + 0.5)
-    readings = {p: token.reading for token in best.tokens() for p in range(token.start, token.end)}
-
-    def on_best(src: int, symbol: str) -> bool:
-        reading = readings.get(piece.offset + int(at[src]), "")
-        return symbol.startswith("<") or symbol in (reading.split() if len(symbol) > 1 else reading)
-
-    kept = [
-        Edge(order[s], order[d], p, p, c, on_best(s, p)) for s, d, p, c in edges if at[d] <= length
-    ]
-    return sorted(kept), {order[state]: piece.offset + p for state, p in at.items()}, order[final]
+def _closed(graph: Graph, edges: list[Edge], ends: dict[int, float]) -> Drawn:
+    """With one final state, after each of the `ends`."""
+    final = len(graph.positions)
+    if len(ends) == 1 and not any(ends.values()):
+        (final,) = ends
+    else:
+        edges = edges + [Edge(state, final, "", "", cost, False) for state, cost in ends.items()]
+    return sorted(edges), dict(enumerate([*graph.positions, max(graph.positions)])), final
 
 
-def _topological(start: int, edges: Sequence[tuple[int, int, str, float]]) -> dict[int, int]:
-    waiting: dict[int, int] = defaultdict(int)
-    following = defaultdict(list)
-    for src, dst, _, _ in edges:
-        waiting[dst] += 1
-        following[src].append(dst)
-    order = [start]
-    for state in order:
-        for dst in following[state]:
-            waiting[dst] -= 1
-            if not waiting[dst]:
-                order.append(dst)
-    return {state: place for place, state in enumerate(order)}
+def _phonemes(writer: Writer, part: Part) -> Drawn:
+    graph, end = part.stretch.window.phonemes.graph(), part.stretch.end
+    readings = {at: t.reading for t in writer.tokens(part.words) for at in range(t.start, t.end)}
+    edges, ends = [], {}
+    for src, dst, label, cost, _ in graph.arcs:
+        if graph.positions[src] < end >= graph.positions[dst] or (
+            label == MARK and graph.positions[dst] == end
+        ):
+            symbol = "" if label == MARK else writer.bundle.phonemes[label]
+            reading = readings.get(graph.positions[src], "")
+            won = symbol.startswith("<") or symbol in (reading.split() if symbol[1:] else reading)
+            edges.append(Edge(src, dst, symbol, symbol, cost, won))
+            if label == MARK and graph.positions[dst] == end:
+                ends[dst] = graph.finals[dst] if end == part.stretch.window.end else 0.0
+    return _closed(graph, edges, {state: cost for state, cost in ends.items() if cost < math.inf})
 
 
-def _words(best: Derivation, lattice: Lattice) -> Part:
-    piece = best.setting.piece
-    won = {tuple(row) for row in best.spans[IDENTITY].tolist()}
-    spans = lattice.along(np.arange(len(lattice.src)))
-    edges, at = [], {}
-    for arc, (src, dst, cost) in enumerate(
-        zip(lattice.src.tolist(), lattice.dst.tolist(), lattice.cost.tolist(), strict=True)
-    ):
-        start, end, _, _, _, origin, entry = spans[arc].tolist()
-        reads, writes = next(
-            ((t.reading, t.surface) for t in piece.tokens(spans[arc : arc + 1])), ("", "")
+def _words(writer: Writer, best: Words, graph: Graph) -> Drawn:
+    assert graph.word
+    won, edges, positions = set(map(identity, best)), [], list(graph.positions)
+    for src, dst, label, cost, _ in graph.arcs:
+        token = None if (word := graph.word(label)).source == SILENT else writer.token(word)
+        reads, writes = (token.reading, token.surface) if token else ("", "")
+        edges.append(Edge(src, dst, reads, writes, cost, identity(word) in won))
+        positions[dst] = word.end if token else positions[src]
+    ends = {state: cost for state, cost in enumerate(graph.finals) if cost < math.inf}
+    return _closed(Graph(graph.arcs, positions, graph.finals), edges, ends)
+
+
+def _source_words(writer: Writer, part: Part, words: Words) -> Drawn:
+    """Alone, one source's words have gaps between them. Free edges carry a path across."""
+    start, end, won = part.stretch.start, part.stretch.end, set(map(identity, part.words))
+    edges = [Edge(at, at + 1, "", "", 0.0, False) for at in range(end - start)]
+    for word in (word for word in words if word.end <= end):
+        token, cost = writer.token(word), word.cost + word.estimate
+        edges.append(
+            Edge(
+                word.start - start,
+                word.end - start,
+                token.reading,
+                token.surface,
+                cost,
+                identity(word) in won,
+            )
         )
-        edges.append(Edge(src, dst, reads, writes, cost, (start, end, origin, entry) in won))
-        at[src], at[dst] = (
-            float(piece.offset + min(position(n), best.setting.length)) for n in (start, end)
-        )
-    return edges, at, lattice.final
+    return sorted(edges), dict(enumerate(range(start, end + 1))), end - start
 
 
-def _parts(search: Search, best: Derivation) -> Iterator[tuple[str, Part]]:
-    setting, cascade = best.setting, search.cascade
-    piece, length = setting.piece, setting.length
-    typed = [piece.source.copy(at, at + 1) for at in range(length)]
+def _stages(search: Search, part: Part) -> Iterator[tuple[str, Drawn]]:
+    cascade, writer, beams = search.cascade, search.writer, search.beams
+    # The words that follow a part are drawn with the next part.
+    stretch = part.stretch if part.lattice is not None else part.stretch._replace(endings=())
+    start, length = stretch.start, stretch.end - stretch.start
+    typed = [writer.source.copy(at, at + 1) for at in range(start, stretch.end)]
     edges = [Edge(at, at + 1, char, char, 0.0, True) for at, char in enumerate(typed)]
-    yield "input", (edges, {at: piece.offset + at for at in range(length + 1)}, length)
-    yield "phonemes", _phonemes(best, search.writer.bundle.phonemes)
-    words = search.within(search.spans(piece, search.beams), setting)
-
-    def unscored(spans: Array) -> Part:
-        """With the unigram costs that they were pruned on."""
-        lattice = Lattice.of(spans, words.history, words.last, words.spell)
-        return _words(
-            best,
-            lattice.plus(cascade.compiled.lookahead[spans["word"]] * (spans["origin"] != SILENT)),
-        )
-
-    for origin, source in enumerate(cascade.extras, 1):
-        # Alone, one source's words have gaps between them; free edges carry a path across.
-        edges, at, final = unscored(words.spans[words.spans["origin"] == origin])
-        gaps = [Edge(node, node + 1, "", "", 0.0, False) for node in range(final)]
-        repeats = sum(other.name == source.name for other in cascade.extras[:origin])
-        yield source.name + f"-{repeats}" * (repeats > 1), (sorted(edges + gaps), at, final)
-    yield "words", unscored(words.spans)
-    lattice = cascade.scored(
-        cascade.narrowed(words, search.beams.scored or search.writer.bundle.settings.lattice_beam)
-    )
-    yield "scored", _words(best, lattice)
-    for rescorer in cascade.rescorers:
-        lattice = rescorer.rescore(lattice, DRAWN_PATHS)
-        yield rescorer.name, _words(best, lattice)
+    yield "input", (edges, dict(enumerate(range(start, stretch.end + 1))), length)
+    yield "phonemes", _phonemes(writer, part)
+    for at, source in enumerate(cascade.sources, 1):
+        found = cascade.extra_words(source, stretch, beams)
+        repeats = sum(other.name == source.name for other in cascade.sources[:at])
+        yield source.name + f"-{repeats}" * (repeats > 1), _source_words(writer, part, found)
+    lattice = search.words(stretch, beams)
+    yield "words", _words(writer, part.words, lattice.graph())
+    if search.syntax:
+        yield "acceptor", _words(writer, part.words, (lattice := search.admitted(lattice)).graph())
+    scored, beam = cascade.scored(lattice, stretch, beams), Beam(beams.lattice, beams.width(length))
+    yield "scored", _words(writer, part.words, scored.graph())
+    for count, rescorer in enumerate(cascade.rescorers, 1):
+        lattice = scored.rescore(cascade.rescorers[:count], stretch.history, beam)
+        yield rescorer.name, _words(writer, part.words, lattice.graph())
     yield (
         "best",
-        _words(
-            best,
-            cascade.rescored(search.alone(setting, best.spans)),
-        ),
+        _words(writer, part.words, cascade.path_lattice(part.words, stretch.history, ()).graph()),
     )
 
 
-def trace(search: Search, pieces: Sequence[Derivation]) -> Trace:
+def trace(search: Search, history: Words) -> Trace:
     stages: dict[str, Stage] = defaultdict(Stage)
-    if not pieces:
+    if not len(search.writer.source):
         stages |= {name: Stage() for name in ("input", "phonemes", "words", "scored", "best")}
-    for best in pieces:
-        for name, part in _parts(search, best):
-            stages[name].append(*part)
+    for part in best_parts(search, history):
+        for name, drawn in _stages(search, part):
+            stages[name].append(*drawn)
     return Trace(dict(stages), [edge.reads for edge in stages["input"].edges])

@@ -1,10 +1,13 @@
-"""An n-gram model as an automaton."""
+"""An n-gram model as an automaton: with failure arcs for searching, or epsilons for OpenFst."""
+
+from itertools import pairwise
 
 import numpy as np
 
-from wfst_p2t.arrays import Array
+from wfst_p2t.arrays import Array, offsets_of
 from wfst_p2t.fst.arcs import Arcs
-from wfst_p2t.ngram.model import BOS, NGram
+from wfst_p2t.fst.tables import Backoff, Tree, narrowed
+from wfst_p2t.ngram.model import BOS, WORD_BITS, NGram, Trie
 
 
 def acceptor(model: NGram) -> Arcs:
@@ -37,3 +40,33 @@ def acceptor(model: NGram) -> Arcs:
         )
     src, dst, label, cost = map(np.concatenate, zip(*pieces, strict=True))
     return Arcs(src, dst, label, label, cost, np.zeros(count, np.float32), start).sorted()
+
+
+def as_backoff(model: NGram) -> Backoff:
+    trie, order = model.trie, model.order
+    first = 1 + offsets_of([len(keys) for keys in trie.keys])  # the first state of each level
+    parents = [np.zeros(trie.size, np.int64)]
+    parents += [first[level - 1] + trie.prefixes(level) for level in range(1, order)]
+    labels = np.concatenate([trie.words(level) for level in range(order)])
+    suffixes = [first[level - 1] + trie.suffixes[level] for level in range(2, order - 1)]
+    root = np.zeros(1, np.float32)
+    return Backoff(
+        Tree.of(np.concatenate(parents), labels, int(first[-2])),
+        narrowed(np.concatenate([root, *model.costs])),
+        narrowed(np.concatenate([root, *model.backoffs])),
+        narrowed(np.concatenate([first[:0], *suffixes])),
+        first,
+    )
+
+
+def as_ngram(model: Backoff) -> NGram:
+    """The inverse of `as_backoff`, for estimators."""
+    first, parents = model.levels.tolist(), np.append(0, model.tree.parents())
+    levels = [slice(*ends) for ends in pairwise(first)]
+    keys = [
+        (parents[states] - below) << WORD_BITS | model.tree.labels[states]
+        for below, states in zip([0, *first], levels, strict=False)
+    ]
+    costs = [model.costs[states].astype(np.float32) for states in levels]
+    backoffs = [model.backoffs[states].astype(np.float32) for states in levels[:-1]]
+    return NGram(Trie(keys), costs, backoffs)

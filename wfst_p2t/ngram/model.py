@@ -130,13 +130,6 @@ class NGram:
         at = find(self.trie.keys[1], first.astype(np.int64) << WORD_BITS | second)
         return np.exp(-self.costs[1][at]) * (at >= 0) if len(self.costs[1]) else at * 0.0
 
-    def matched_order(self, rows: Array) -> Array:
-        """The length of the longest listed n-gram that ends each row."""
-        longest = np.ones(len(rows), np.int64)
-        for length in range(2, min(self.order, rows.shape[1]) + 1):
-            longest[self.trie.index(rows[:, -length:]) >= 0] = length
-        return longest
-
 
 def windows(stream: Array, width: int) -> Array:
     """Each word of a stream of `<s> ... </s>` sentences with the words before it, as rows."""

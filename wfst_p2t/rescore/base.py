@@ -1,61 +1,43 @@
 """What the rescorers share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from operator import mul
+from typing import Any
 
-import numpy as np
+import msgspec
 
-from wfst_p2t.arrays import Array
-from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.bundle.manifest import Rescoring
-from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.decode.spans import leave_no_choice
-from wfst_p2t.ngram.model import NOTHING
+from wfst_p2t.fst.graph import Word
 
 
-class LinearRescorer(ABC):
-    """Adds a weighted sum of features to each arc. A feature may look at `reach` words."""
+class Rescoring(msgspec.Struct):
+    """One rescorer. Its tables' names start with `name`."""
 
-    reach: int
+    name: str
+    kind: str
+    weights: list[float]
+    options: dict[str, Any] = {}
+    default: bool = True
 
-    def __init__(self, bundle: Bundle, spec: Rescoring) -> None:
-        self.name, self.weights = spec.name, np.array(spec.weights)
-        self.beam = spec.options.get("beam")  # the most that it is let overturn for one answer
 
-    @property
-    def width(self) -> int:
-        return self.reach
+class Rescorer(ABC):
+    """Adds a weighted sum of features to each word's cost.
+
+    `features` is the model's equation. The openfst engine, tuning and explanations call it, and the
+    native engine runs the kernel's equivalent, which `native` sets up.
+    """
+
+    reach: int  # how many earlier words it looks at
+
+    def __init__(self, name: str, weights: Sequence[float]) -> None:
+        self.name, self.weights = name, weights
 
     @abstractmethod
-    def features(self, lattice: Lattice, units: Array) -> Array:
-        """A row for each arc, given each arc's last `reach` words."""
+    def features(self, history: Sequence[Word], word: Word, grammar_cost: float) -> list[float]: ...
 
-    def measured(self, lattice: Lattice) -> tuple[Lattice, Array]:
-        lattice = lattice.remembering(self.reach)
-        units = lattice.labels()[:, -self.reach :]
-        features = self.features(lattice, units)
-        features[units[:, -1] == NOTHING] = 0  # an input that just stops predicts no word
-        return lattice, features
+    @abstractmethod
+    def native(self) -> Any: ...
 
-    def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
-        lattice, features = self.measured(lattice)
-        return lattice.plus(features @ self.weights)
-
-
-class PathRescorer(LinearRescorer):
-    """One that reaches too far for the whole lattice, and so looks only at the best paths."""
-
-    width = 1
-    paths: int
-
-    def best_paths(self, lattice: Lattice, wanted: int) -> Lattice:
-        return super().rescore(lattice.of_paths(lattice.best(max(self.paths, wanted))), wanted)
-
-    def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
-        if self.beam and wanted <= 1:
-            arcs = lattice.within(self.beam)
-            if not wanted and leave_no_choice(
-                lattice.spans.take(sorted({*lattice.trail[arcs, -1].tolist()}))
-            ):
-                return lattice
-            lattice = lattice.only(arcs)
-        return self.best_paths(lattice, max(wanted, 1))
+    def cost(self, history: Sequence[Word], word: Word, grammar_cost: float) -> float:
+        features = self.features(history[-self.reach :], word, grammar_cost)
+        return float(sum(map(mul, self.weights, features)))

@@ -1,59 +1,57 @@
-"""A character n-gram over the best few paths. It sees what words that G lacks are made of."""
+"""A character n-gram as a rescorer. It sees what the words that G lacks are made of."""
+
+import string
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from wfst_p2t.arrays import Array
-from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.bundle.manifest import Rescoring
-from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.decode.spans import HISTORY
-from wfst_p2t.ngram.model import BOS, EOS, NOTHING, UNK
-from wfst_p2t.rescore.base import PathRescorer
+from wfst_p2t.fst import native
+from wfst_p2t.fst.graph import Word
+from wfst_p2t.ngram.model import BOS, EOS, UNK
+from wfst_p2t.parts import Store
+from wfst_p2t.rescore.base import Rescorer, Rescoring
+from wfst_p2t.writing.script import DIGITS, LETTERS
 
-UNSEEN = 18.0
-BEAM_PER_WEIGHT = 4.0  # it seldom finds more than this between two texts that G finds close
+UNSEEN_COST = 18.0  # a character that costs this much alone was not in the training text
 
 
-class CharacterNGram(PathRescorer):
+class CharacterNGram(Rescorer):
     """Its feature is what the context of each word's characters is worth."""
 
-    reach = 1  # it is only given paths side by side, and follows each
+    def __init__(self, store: Store, spec: Rescoring) -> None:
+        super().__init__(spec.name, spec.weights)
+        self.model = store.backoff(spec.name)
+        self.reach = self.model.order
+        alone, alphabet = (store.array(f"{spec.name}.{name}") for name in ("alone", "alphabet"))
+        # An unseen character must not look better in context than alone.
+        unigram = self.model.costs[1 : len(alone) + 1]
+        self.alone = np.where(alone < UNSEEN_COST, alone, np.minimum(alone, unigram))
+        self.labels = np.full(max(int(alphabet.max()) + 1, 128), UNK, np.uint32)  # by code point
+        self.labels[alphabet] = np.arange(len(alphabet)) + UNK + 1
+        # The training text has one character for each run of digits or of Latin letters.
+        self.runs = [int(self.labels[ord(c)]) for c in (DIGITS, LETTERS) if ord(c) in alphabet]
+        for kind, members in ((DIGITS, string.digits), (LETTERS, string.ascii_letters)):
+            self.labels[np.setdiff1d([*map(ord, members)], alphabet)] = self.labels[ord(kind)]
 
-    def __init__(self, bundle: Bundle, spec: Rescoring) -> None:
-        super().__init__(bundle, spec)
-        self.model, self.paths = bundle.ngram(spec.name), spec.options["paths"]
-        alone = bundle.array(f"{spec.name}.alone")
-        # A character that the text never showed must not look better in context than alone.
-        self.alone = np.where(alone < UNSEEN, alone, np.minimum(alone, self.model.costs[0]))
-        self.labels = {
-            chr(code): label
-            for label, code in enumerate(bundle.array(f"{spec.name}.alphabet").tolist(), UNK + 1)
-        }
-        self.beam = BEAM_PER_WEIGHT * float(self.weights[0]) + 0.1
+    def _letters(self, word: Word) -> list[int]:
+        if word.unit in (BOS, EOS):
+            return [word.unit]
+        labels: list[int] = []
+        for code in map(ord, word.surface):
+            label = self.labels.item(code) if code < len(self.labels) else UNK
+            if label not in self.runs or labels[-1:] != [label]:
+                labels.append(label)
+        return labels
 
-    def features(self, lattice: Lattice, units: Array) -> Array:
-        order, unit = self.model.order, lattice.spans["unit"].tolist()
-        letters = [
-            [EOS] if kind == EOS else [self.labels.get(char, UNK) for char in text]
-            for text, kind in zip(lattice.spell(lattice.spans), unit, strict=True)
-        ]
-        # The left context's characters are not kept; only a sentence's start is known.
-        recent = {0: (*[NOTHING] * order, BOS if unit[HISTORY - 1] == BOS else NOTHING)[1:]}
-        rows, owner = [], []
-        for arc, (src, dst, span) in enumerate(
-            zip(
-                lattice.src.tolist(),
-                lattice.dst.tolist(),
-                lattice.trail[:, -1].tolist(),
-                strict=True,
-            )
-        ):
-            row = recent[src]
-            for letter in letters[span]:
-                rows.append(row := (*row[1:], letter))
-                owner.append(arc)
-            recent[dst] = row
-        table = np.array(rows)
-        return np.bincount(
-            owner, self.model.last(table) - self.alone[table[:, -1]], len(lattice.src)
-        )[:, None]
+    def features(self, history: Sequence[Word], word: Word, grammar_cost: float) -> list[float]:
+        state = self.model.state([letter for each in history for letter in self._letters(each)])
+        total = 0.0
+        for letter in self._letters(word):
+            cost, state = self.model.step(state, letter)
+            total += cost - self.alone.item(letter)
+        return [total]
+
+    def native(self) -> Any:
+        model = native.backoff(self.model)
+        return native.kernel.LetterScorer(model, self.labels, self.runs, self.alone, *self.weights)

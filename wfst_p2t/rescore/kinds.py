@@ -1,15 +1,17 @@
-"""Rescorers: a lattice in, a lattice out."""
+"""The rescorer for each kind that a manifest may name."""
 
-from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.bundle.manifest import Rescoring
+from collections.abc import Callable
+
 from wfst_p2t.errors import BundleError
-from wfst_p2t.rescore.base import LinearRescorer
+from wfst_p2t.parts import Store
+from wfst_p2t.rescore.base import Rescorer, Rescoring
+from wfst_p2t.rescore.bunsetsu.rescorer import Bunsetsu
 from wfst_p2t.rescore.characters import CharacterNGram
-from wfst_p2t.rescore.classes.rescorer import Bunsetsu, ClassNGram
+from wfst_p2t.rescore.classes.rescorer import ClassNGram
 from wfst_p2t.rescore.long_distance.extended import ExtendedBigrams
 from wfst_p2t.rescore.long_distance.merged import MergedBigram
 
-KINDS: dict[str, type[LinearRescorer]] = {
+KINDS: dict[str, Callable[[Store, Rescoring], Rescorer]] = {
     "bunsetsu": Bunsetsu,
     "characters": CharacterNGram,
     "classes": ClassNGram,
@@ -18,9 +20,9 @@ KINDS: dict[str, type[LinearRescorer]] = {
 }
 
 
-def rescorer(bundle: Bundle, spec: Rescoring) -> LinearRescorer:
+def rescorer(store: Store, spec: Rescoring) -> Rescorer:
     if spec.kind not in KINDS:
         raise BundleError(
-            f"{bundle.folder} has a {spec.kind!r} rescorer, from a newer release; upgrade wfst_p2t"
+            f"the bundle has a {spec.kind!r} rescorer, from a newer release; upgrade wfst_p2t"
         )
-    return KINDS[spec.kind](bundle, spec)
+    return KINDS[spec.kind](store, spec)

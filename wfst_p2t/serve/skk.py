@@ -52,19 +52,20 @@ def lookup(model: Model, key: str) -> list[str]:
 def completions(model: Model, prefix: str) -> list[str]:
     """The commonest readings that begin so."""
     bundle = model._bundle
-    lexicon, language = bundle.lexicon, bundle.settings.language
-    labels = [bundle.phoneme_labels.get(phoneme, 0) for phoneme in language.phonemes(prefix)]
-    entries = (
-        np.flatnonzero(lexicon.readings.sizes > len(labels)) if labels else np.zeros(0, np.int64)
+    lexicon, tree = bundle.lexicon_fst, bundle.lexicon_fst.readings
+    state: int | None = 0
+    for phoneme in bundle.settings.language.phonemes(prefix):
+        state = None if state is None else tree.child(state, bundle.phoneme_labels.get(phoneme, 0))
+    if not state:
+        return []
+    entries = np.concatenate(
+        [np.arange(*lexicon.first_entry[[low, high]]) for low, high in tree.descendants(state)]
     )
-    for at, label in enumerate(labels):
-        entries = entries[lexicon.readings.values[lexicon.readings.offsets[entries] + at] == label]
-    order = np.argsort(lexicon.cost[entries] + bundle.array("lookahead")[lexicon.word[entries]])
-    readings = (
-        "".join(bundle.phonemes[p] for p in each)
-        for each in lexicon.readings.take(entries[order[: 4 * COMPLETIONS]])
-    )
-    return list(dict.fromkeys(readings))[:COMPLETIONS]
+    order = np.argsort(lexicon.costs[entries] + lexicon.lookahead[lexicon.labels[entries]])
+    readings = lexicon.readings_of(entries[order[: 4 * COMPLETIONS]])
+    return list(dict.fromkeys("".join(bundle.phonemes[p] for p in each) for each in readings))[
+        :COMPLETIONS
+    ]
 
 
 class SkkServer(Listener):

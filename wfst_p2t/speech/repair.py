@@ -17,6 +17,7 @@ from wfst_p2t.formats.text import StrPath
 from wfst_p2t.input.uncertain import PLACE_IN_WORD, SILENCE
 from wfst_p2t.model import Model
 from wfst_p2t.progress import track
+from wfst_p2t.words.lexicon.segmenter import UNLISTED
 
 THRESHOLD = 0.5
 NOT_A_WORD = re.compile(r"(?!<unk>)(<.*>|\[.*\]|\+.*\+|!SIL)", re.I)
@@ -108,15 +109,12 @@ class _Channel:
     def _listed(self, words: Sequence[Timed]) -> list[str]:
         """How the recogniser's own words are said, if the bundle knows them all."""
         bundle = self.model._bundle
-        entries = written(
-            " ".join(word.text.strip("<>") * (word.text[0] != "<") for word in words), bundle
-        ).entry
-        if (entries < 0).any():
+        line = " ".join(word.text.strip("<>") * (word.text[0] != "<") for word in words)
+        entries = [word.entry for word in written(line, bundle, self.model._engine)]
+        if UNLISTED in entries:
             return []
         return [
-            bundle.phonemes[p].rstrip("012")
-            for entry in entries
-            for p in bundle.lexicon.readings[entry]
+            bundle.phonemes[p].rstrip("012") for p in bundle.lexicon_fst.readings_of(entries).values
         ]
 
     def _evidence(self, words: Sequence[Timed]) -> list[dict[str, float]]:

@@ -3,12 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 
-import pynini
-
 from wfst_p2t.fst.arcs import Fst
+from wfst_p2t.fst.graph import MARK
+from wfst_p2t.fst.library import pynini
 from wfst_p2t.input.language import FIRST_PHONEME
 from wfst_p2t.input.units import Labels, label_map
-from wfst_p2t.words.lexicon.entries import MARK
 from wfst_p2t.writing.numerals import COUNTERS, READINGS, joined
 from wfst_p2t.writing.tables import table
 

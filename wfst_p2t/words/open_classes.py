@@ -3,15 +3,15 @@
 from collections.abc import Collection, Sequence
 
 import numpy as np
-import pywrapfst
 
 from wfst_p2t.fst.arcs import Arcs, Fst, only_final
+from wfst_p2t.fst.graph import MARK
+from wfst_p2t.fst.library import pywrapfst
 from wfst_p2t.input.units import label_map
 from wfst_p2t.ngram.acceptor import acceptor
 from wfst_p2t.ngram.model import EOS, stream_of
 from wfst_p2t.ngram.pruning import prune
 from wfst_p2t.ngram.smoothing import Counts, estimate
-from wfst_p2t.words.lexicon.entries import MARK
 
 ORDER = 3
 MOST_NGRAMS = 40_000

@@ -10,10 +10,8 @@ import msgspec
 import numpy as np
 
 from wfst_p2t.arrays import Array, cost_of, find, run_starts
-from wfst_p2t.building import NewWord
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.manifest import Credit, Manifest
-from wfst_p2t.bundle.parts import Parts, characters_from, lexicon_parts, ngram_parts, ragged_parts
 from wfst_p2t.bundle.store import check_target, open_bundle, save_bundle
 from wfst_p2t.compile.adapt.model import RawCorpus, raw_model, widened
 from wfst_p2t.compile.adapt.raw import read_raw
@@ -27,11 +25,14 @@ from wfst_p2t.fst.trie import trie_keys
 from wfst_p2t.ngram.letters import SpellingModel
 from wfst_p2t.ngram.mixture import mix
 from wfst_p2t.ngram.pruning import prune
+from wfst_p2t.parts import Parts, ngram_parts, ragged_parts
 from wfst_p2t.progress import log
+from wfst_p2t.words.lexicon.entries import lexicon_parts
 from wfst_p2t.words.lexicon.segmenter import NEWLINE, is_han
-from wfst_p2t.words.substrings.characters import Characters
+from wfst_p2t.words.substrings.characters import Characters, characters_from
 from wfst_p2t.words.substrings.estimate_index import substring_index
 from wfst_p2t.words.substrings.index import SubstringIndex
+from wfst_p2t.words.substrings.new_word import NewWord
 
 # Held-out raw text would give the base model almost no say, and general text would suffer.
 LEAST_RAW_WEIGHT, MOST_RAW_WEIGHT = 0.1, 0.3
@@ -46,7 +47,7 @@ def _index_parts(
         np.bincount(each, minlength=len(codes)) > 0
         for codes, each in zip(blocks, starts, strict=True)
     ]
-    if "raw.text.npy" in base.files:  # adapting again keeps the earlier text
+    if "raw.text.npy" in base:  # adapting again keeps the earlier text
         blocks = [base.array("raw.alphabet")[base.array("raw.text")].astype(np.uint32), *blocks]
         marks.insert(0, np.diff(base.array("raw.cuts"), prepend=np.uint8(0)) > 0)
     index = substring_index(np.concatenate(blocks), np.concatenate(marks))
@@ -78,7 +79,7 @@ def adapted(
     base: Bundle, paths: Sequence[StrPath], plan: Adaptation
 ) -> tuple[Manifest, Parts, list[NewWord]]:
     language = base.settings.language
-    if "characters.codes.npy" not in base.files:
+    if "characters.codes.npy" not in base:
         raise InputError(
             f"{base.manifest.name} has no single-character dictionary: only Japanese and "
             "Chinese bundles adapt"

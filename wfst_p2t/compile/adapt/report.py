@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from wfst_p2t.arrays import Array, code_points, text_of
-from wfst_p2t.building import NewWord
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.ngram.model import EOS
 from wfst_p2t.words.lexicon.segmenter import UNLISTED
 from wfst_p2t.words.substrings.characters import Characters
+from wfst_p2t.words.substrings.new_word import NewWord
 from wfst_p2t.writing.script import HAN, KATAKANA
 
 RUN = re.compile(f"[{HAN}]{{2,}}|[{KATAKANA}][{KATAKANA}ー]+")

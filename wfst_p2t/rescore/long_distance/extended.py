@@ -1,25 +1,32 @@
-"""Extended bigrams: P(w | history) = Σ λ_k P_k(w | the word k back), over the N best paths."""
+"""Extended bigrams: P(w | history) = Σ λ_k P_k(w | the word k back)."""
 
-import numpy as np
+import math
+from collections.abc import Sequence
+from typing import Any
 
-from wfst_p2t.arrays import Array
-from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.bundle.manifest import Rescoring
-from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.rescore.base import PathRescorer
+from wfst_p2t.fst import native
+from wfst_p2t.fst.graph import Word
+from wfst_p2t.ngram.model import NOTHING
+from wfst_p2t.parts import Store
+from wfst_p2t.rescore.base import Rescorer, Rescoring
 
 
-class ExtendedBigrams(PathRescorer):
+class ExtendedBigrams(Rescorer):
     """P_1 is G itself, whatever its order."""
 
-    def __init__(self, bundle: Bundle, spec: Rescoring) -> None:
-        super().__init__(bundle, spec)
-        self.lambdas, self.paths = spec.options["lambdas"], spec.options["paths"]
-        self.reach = len(self.lambdas) + 1
-        self.bigrams = {k: bundle.ngram(f"{spec.name}.{k}") for k in range(2, self.reach)}
+    def __init__(self, store: Store, spec: Rescoring) -> None:
+        super().__init__(spec.name, spec.weights)
+        self.lambdas: list[float] = spec.options["lambdas"]
+        self.reach = len(self.lambdas)
+        self.bigrams = [store.backoff(f"{spec.name}.{k}") for k in range(2, self.reach + 1)]
 
-    def features(self, lattice: Lattice, units: Array) -> Array:
-        total = self.lambdas[0] * np.exp(-lattice.ngram)
-        for k, bigram in self.bigrams.items():
-            total += self.lambdas[k - 1] * bigram.probability(units[:, [-1 - k, -1]])
-        return np.asarray(-np.log(total + 1e-300) - lattice.ngram)[:, None]
+    def features(self, history: Sequence[Word], word: Word, grammar_cost: float) -> list[float]:
+        total = self.lambdas[0] * math.exp(-grammar_cost)
+        for k, bigram in enumerate(self.bigrams, 2):
+            earlier = history[-k].unit if k <= len(history) else NOTHING
+            total += self.lambdas[k - 1] * math.exp(-bigram.cost([earlier], word.unit))
+        return [-math.log(total + 1e-300) - grammar_cost]
+
+    def native(self) -> Any:
+        bigrams = [*map(native.backoff, self.bigrams)]
+        return native.kernel.SkipScorer(bigrams, self.lambdas, *self.weights)

@@ -1,59 +1,43 @@
 """Limiting the search to paths whose characters the bundle's phrase acceptor admits."""
 
-import numpy as np
-import pywrapfst
+from collections.abc import Callable
+from functools import cache, lru_cache
 
-from wfst_p2t.arrays import Array, Ragged, ranges
-from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.fst.arcs import Arcs, Fst, is_empty, only_final
-from wfst_p2t.fst.paths import best_paths
-from wfst_p2t.ngram.letters import character_labels
+from wfst_p2t.fst.graph import Graph, Word, intersect
+from wfst_p2t.ngram.model import UNK
+from wfst_p2t.parts import Store
+
+States = frozenset[int]  # a text may be cut into phrases in several ways
+BETWEEN_PHRASES = 0
 
 
-class Syntax:
-    """It is also the first rescorer: joining admitted words anew can give paths that are not."""
+class PhraseAcceptor:
+    def __init__(self, store: Store) -> None:
+        _, self._states, self._arcs = store.automaton("syntax.allowed").tables
+        alphabet = map(chr, store.array("syntax.alphabet").tolist())
+        self._labels = {char: label for label, char in enumerate(alphabet, UNK + 1)}
+        self._leaving = lru_cache(1 << 16)(self._read_arcs)
 
-    name, width = "acceptor", 1
+    def _read_arcs(self, state: int) -> dict[int, int]:
+        """The next state for each label. Label 0 ends a phrase."""
+        own = self._arcs[self._states["first"][state] :][: self._states["size"][state]]
+        return dict(zip(own["ilabel"].tolist(), own["dst"].tolist(), strict=True))
 
-    def __init__(self, bundle: Bundle) -> None:
-        self.acceptor, self.alphabet = bundle.fst("syntax.allowed"), bundle.array("syntax.alphabet")
-        self.paths = next(
-            s.options["paths"] for s in bundle.settings.rescorers if s.name == "syntax"
+    def _after(self, states: States, text: str) -> States | None:
+        for char in text:
+            label = self._labels.get(char, UNK)
+            reached = {arcs[label] for arcs in map(self._leaving, states) if label in arcs}
+            if not reached:
+                return None
+            ends = any(0 in self._leaving(state) for state in reached)
+            states = frozenset(reached | {BETWEEN_PHRASES} if ends else reached)
+        return states
+
+    def admitted(self, words: Graph, text_of: Callable[[Word], str]) -> Graph:
+        after = cache(self._after)
+        return intersect(
+            words,
+            frozenset([BETWEEN_PHRASES]),
+            lambda states, word: after(states, text_of(word)),
+            lambda states: BETWEEN_PHRASES in states,
         )
-
-    def admitted(self, src: Array, dst: Array, cost: Array, texts: Ragged, final: int) -> Fst:
-        """The admitted paths over these arcs, each of which writes a text, as arc indexes + 1."""
-        sizes = np.maximum(texts.sizes, 1)
-        arc, nth = ranges(sizes * 0, sizes)
-        letter = np.zeros(len(arc), np.int32)
-        letter[texts.sizes[arc] > 0] = character_labels(self.alphabet, texts.values)
-        inner = final + 1 + np.arange(len(arc))
-        first, last = nth == 0, nth == sizes[arc] - 1
-        spelt = Arcs(
-            np.where(first, src[arc], inner - 1),
-            np.where(last, dst[arc], inner),
-            (arc + 1) * first,
-            letter,
-            cost[arc] * first,
-            only_final(final, final + 1 + len(arc)),
-        )
-        return pywrapfst.compose(spelt.sorted().to_fst(), self.acceptor).project("input")
-
-    def admitted_spans(self, spans: Array, texts: Ragged, last: int) -> Fst | None:
-        fst = self.admitted(spans["start"], spans["end"], spans["cost"], texts, last)
-        return None if is_empty(fst) else fst.rmepsilon()
-
-    def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
-        fst = self.admitted(
-            lattice.src,
-            lattice.dst,
-            lattice.cost,
-            Ragged.of_texts(lattice.spell(lattice.spans)).take(lattice.trail[:, -1]),
-            lattice.final,
-        )
-        if is_empty(fst):
-            return lattice
-        # One path may be cut into phrases in many ways; determinising leaves it once.
-        paths = best_paths(pywrapfst.determinize(fst.rmepsilon()), max(self.paths, wanted))
-        return lattice.of_paths([path.ilabels - 1 for path in paths])

@@ -2,25 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from wfst_p2t.arrays import Array, Ragged, find, run_starts, text_of
-from wfst_p2t.fst.arcs import Arcs
-from wfst_p2t.fst.trie import word_loop
+from wfst_p2t.arrays import Array, Ragged, text_of
+from wfst_p2t.parts import Parts, Tables, needed, ragged_from, ragged_parts
 
-# The phoneme that L reads at the end of each word. It is how positions reach the word lattice.
-MARK = 1
-# Read in its place after an entry that a homophone all but rules out. Only a wide search offers it.
-RARE_MARK = 2
-RARE_MARGIN = 6.25  # nats behind the likeliest way to write the same phonemes
-LONGEST_CROWDED, PHONEME_BITS = 5, 12  # longer readings have few homophones
 # Bundles store indexes into this list, so it only grows at its end.
 SOURCES = (
     "lexicon", "passthrough", "fallback", "katakana", "numbers", "p2g", "raw", "substring", "user",
 )  # fmt: skip
+# Sources that no entry has: a text that the caller chose, and the two ends of a sentence.
+FIXED, SILENT = 254, 255
 
 
 class Entry(NamedTuple):
@@ -71,46 +65,23 @@ class Lexicon:
         surfaces, readings = map(Ragged.join, pairs[:2])
         return Lexicon(surfaces, readings, *map(np.concatenate, pairs[2:]))
 
-    @cached_property
-    def letters(self) -> str:
-        """All the surfaces, end to end."""
-        return text_of(self.surfaces.values)
+    def take(self, entries: Array) -> "Lexicon":
+        columns = (getattr(self, field.name)[entries] for field in fields(self)[2:])
+        return Lexicon(self.surfaces.take(entries), self.readings.take(entries), *columns)
 
     def surface(self, entry: int) -> str:
-        return self.letters[self.surfaces.offsets[entry] : self.surfaces.offsets[entry + 1]]
-
-    def transducer(self, lookahead: Array) -> Arcs:
-        """The listed words as a closure. Costs include each word's `lookahead`, for pruning."""
-        listed = np.flatnonzero(self.readings.sizes)
-        costs = self.cost[listed] + lookahead[self.word[listed]]
-        readings = self.readings.take(listed)
-        arcs = word_loop(readings, MARK, listed + 1, costs)
-        ends = np.flatnonzero(arcs.olabel)
-        # G cannot tell apart two entries with one label, so the dearer never comes first.
-        kind = arcs.src[ends] << 32 | self.word[listed]
-        order = np.lexsort((costs, kind))
-        arcs.ilabel[ends[order[~run_starts(kind[order])]]] = RARE_MARK
-        arcs.ilabel[ends[costs > _cheapest_parses(readings, costs) + RARE_MARGIN]] = RARE_MARK
-        return arcs
+        return text_of(self.surfaces[entry])
 
 
-def _cheapest_parses(readings: Ragged, costs: Array) -> Array:
-    """For each short reading, the least cost of any entries that are read the same way together."""
-    cheapest = np.full(len(costs), np.inf)
-    known: dict[int, tuple[Array, Array]] = {}  # by length: sorted readings, and their costs
-    for length in range(1, LONGEST_CROWDED + 1):
-        mine = np.flatnonzero(readings.sizes == length)
-        digits = readings.take(mine).values.reshape(-1, length).astype(np.int64)
-        keys, which = np.unique(
-            digits @ (1 << PHONEME_BITS * np.arange(length)), return_inverse=True
-        )
-        best = np.full(len(keys) + 1, np.inf)  # index -1 is for a reading that nothing has
-        np.minimum.at(best, which, costs[mine])
-        for cut in range(1, length):
-            tail, head = np.divmod(keys, 1 << PHONEME_BITS * cut)
-            (heads, head_costs), (tails, tail_costs) = known[cut], known[length - cut]
-            best[:-1] = np.minimum(
-                best[:-1], head_costs[find(heads, head)] + tail_costs[find(tails, tail)]
-            )
-        known[length], cheapest[mine] = (keys, best), best[which]
-    return cheapest
+def lexicon_parts(lexicon: Lexicon) -> Parts:
+    parts = ragged_parts("entry.surfaces", lexicon.surfaces) | ragged_parts(
+        "entry.readings", lexicon.readings
+    )
+    return parts | {f"entry.{f.name}.npy": getattr(lexicon, f.name) for f in fields(Lexicon)[2:]}
+
+
+def lexicon_from(tables: Tables) -> Lexicon:
+    columns = (needed(tables, f"entry.{field.name}.npy") for field in fields(Lexicon)[2:])
+    return Lexicon(
+        ragged_from(tables, "entry.surfaces"), ragged_from(tables, "entry.readings"), *columns
+    )

@@ -6,22 +6,23 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 from rapidfuzz.distance import Prefix
 
-from wfst_p2t.arrays import Ragged, code_points
-from wfst_p2t.bundle.parts import Parts, ngram_parts, ragged_parts
-from wfst_p2t.compile.recipe import P2G
+from wfst_p2t.arrays import Ragged
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.lexicons import Listing
-from wfst_p2t.fst.arcs import Arcs, chain
+from wfst_p2t.fst.arcs import Arcs
+from wfst_p2t.fst.choice import engine_named
+from wfst_p2t.fst.graph import chain
 from wfst_p2t.input.language import Language
+from wfst_p2t.ngram.acceptor import as_backoff
 from wfst_p2t.ngram.estimate_letters import bracketed
 from wfst_p2t.ngram.model import SPECIAL
 from wfst_p2t.ngram.pruning import prune
 from wfst_p2t.ngram.smoothing import Counts, estimate
+from wfst_p2t.parts import Parts, ngram_parts, ragged_parts
 from wfst_p2t.progress import log, track
 from wfst_p2t.words.p2g.alignment import Alignment, align, words_of_transcripts
 from wfst_p2t.words.p2g.joint import JointModel
 from wfst_p2t.words.p2g.joint_search import JointSearch
-from wfst_p2t.words.p2g.memory import gain_ratio, instances
 
 RARE_TOKEN = 3e-4  # of its phoneme's occurrences; rarer ones only slow the search
 EDIT_COST = 7.0
@@ -80,16 +81,16 @@ def _aligned(listed: Sequence[tuple[str, Listing]], language: Language) -> Align
     return alignment
 
 
-def p2g_parts(plan: P2G, listed: Sequence[tuple[str, Listing]], language: Language) -> Parts:
+def p2g_parts(
+    listed: Sequence[tuple[str, Listing]], language: Language, order: int, max_ngrams: int | None
+) -> Parts:
     """`listed` has each entry with the name of its file."""
     alignment, symbols = _aligned(listed, language), language.symbols()
-    model = joint_model(alignment, plan.order, plan.max_ngrams)
+    model = joint_model(alignment, order, max_ngrams)
     log.info("P2G: %d tokens, %d n-grams each way", len(alignment.source), len(model.forward))
     letters = alignment.target.texts()
     graphemes = ["", *sorted(set(letters))]  # label 0 is epsilon, and label 1 the null
     grapheme = np.array([graphemes.index(each, 1) for each in letters], np.int32)
-    features = instances(Ragged(alignment.source[alignment.tokens.values], alignment.tokens.sizes))
-    weights = [gain_ratio(column, grapheme[alignment.tokens.values]) for column in features.T]
     names = [
         f"{symbols[p]}:{text or '-'}" for p, text in zip(alignment.source, letters, strict=True)
     ]
@@ -102,7 +103,6 @@ def p2g_parts(plan: P2G, listed: Sequence[tuple[str, Listing]], language: Langua
         "p2g.source.npy": model.source,
         "p2g.phoneme.npy": alignment.source,
         "p2g.grapheme.npy": grapheme,
-        "p2g.order.npy": np.argsort(-np.array(weights), kind="stable"),
         "p2g.syms": [*SPECIAL, *names[len(SPECIAL) :]],
     }
 
@@ -115,7 +115,9 @@ def edit_transducer(letters: Sequence[int]) -> Arcs:
     return Arcs(src, dst, ilabel, olabel, cost, np.zeros(2))
 
 
-def checker_parts(plan: P2G, frequency: Mapping[str, float], others: Iterable[str]) -> Parts:
+def checker_parts(
+    frequency: Mapping[str, float], others: Iterable[str], links: Sequence[str]
+) -> Parts:
     """The word list: words with a frequency, and others, which count as the rarest."""
     least = min(filter(None, frequency.values()), default=1e-7)
     words = sorted({*frequency, *others})
@@ -131,7 +133,7 @@ def checker_parts(plan: P2G, frequency: Mapping[str, float], others: Iterable[st
             "checker.endings",
             Ragged.of_texts([word[n:] for word, n in zip(words, shared, strict=True)]),
         ),
-        **ragged_parts("checker.links", Ragged.of_texts(plan.links)),
+        **ragged_parts("checker.links", Ragged.of_texts(links)),
         "checker.shared.npy": shared,
         "checker.cost.npy": np.round(np.array(costs, np.float32) * 4) / 4,
         "checker.edits.fst": edit_transducer(np.unique(surfaces.values).tolist()),
@@ -148,10 +150,15 @@ def guessed_readings(
     model = joint_model(
         align(Ragged.of_texts([each.surface for each in listed]), phonemes, 2), G2P_ORDER, None
     )
-    search, said = JointSearch(model, model.transducer().compile()), list(model.target)
+    engine, said = engine_named(), list(model.target)
+    search = JointSearch(
+        engine, model.source, as_backoff(model.forward), as_backoff(model.backward)
+    )
     found = []
     for word in track(wanted, "guessing readings, words", len(wanted)):
-        for _, tokens in search.guesses(chain(code_points(word)), 3, 2.0, priced=False)[:1]:
+        for _, tokens in search.guesses(engine.load(chain([*map(ord, word)])), 3, 2.0, math.inf)[
+            :1
+        ]:
             if reading := " ".join(symbols[p] for token in tokens for p in said[token]):
                 found.append(Listing(word, reading))
     return found

@@ -21,15 +21,14 @@ class JointModel:
     forward: NGram
     backward: NGram
 
-    def transducer(self) -> Arcs:
-        """From phonemes to tokens. A word's end is a final cost, perhaps after backing off."""
-        arcs = acceptor(self.forward)
-        final, ends = np.full(len(arcs.final), np.inf, np.float32), arcs.ilabel == EOS
-        final[arcs.src[ends]] = arcs.cost[ends]
-        arcs = arcs.select((arcs.ilabel == 0) | (self.source[arcs.ilabel] > 0))
-        return Arcs(
-            arcs.src, arcs.dst, self.source[arcs.ilabel], arcs.olabel, arcs.cost, final, arcs.start
-        )
+
+def joint_transducer(source: Array, forward: NGram) -> Arcs:
+    """From phonemes to tokens, for export. A word's end is a final cost."""
+    arcs = acceptor(forward)
+    final, ends = np.full(len(arcs.final), np.inf, np.float32), arcs.ilabel == EOS
+    final[arcs.src[ends]] = arcs.cost[ends]
+    arcs = arcs.select((arcs.ilabel == 0) | (source[arcs.ilabel] > 0))
+    return Arcs(arcs.src, arcs.dst, source[arcs.ilabel], arcs.olabel, arcs.cost, final, arcs.start)
 
 
 def word_list(words: Ragged, costs: Array, links: Ragged) -> Arcs:

@@ -1,18 +1,22 @@
 """Searching the joint-sequence model."""
 
-from collections.abc import Sequence
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 import numpy as np
-import pywrapfst
 
 from wfst_p2t.arrays import Array
-from wfst_p2t.fst.arcs import Fst
-from wfst_p2t.fst.paths import best_paths
-from wfst_p2t.ngram.model import BOS, EOS, NGram
-from wfst_p2t.words.p2g.joint import JointModel
+from wfst_p2t.fst.arcs import Arcs
+from wfst_p2t.fst.engine import Beam, Engine, Lattice
+from wfst_p2t.fst.graph import MARK, Word
+from wfst_p2t.fst.tables import Automaton, Backoff
+from wfst_p2t.ngram.model import BOS, EOS
 
 BACKWARD_SHARE = 0.5
+# The beam compares the beginnings of words, and a poor beginning may gain this much later.
+MARGIN = 7.0
+WIDTH = 4000
+ENDING = [[Word(0, 0, EOS, EOS)]]
 
 
 class Guess(NamedTuple):
@@ -20,32 +24,25 @@ class Guess(NamedTuple):
     tokens: list[int]
 
 
-def _costs(model: NGram, rows: Sequence[Sequence[int]]) -> Array:
-    width = max(map(len, rows))
-    table = np.array([[*[0] * (width - len(row)), BOS, *row, EOS] for row in rows])
-    return np.asarray(np.where(table > BOS, model.score(table), 0).sum(axis=1, dtype=np.float64))
-
-
 class JointSearch:
-    def __init__(self, model: JointModel, fst: Fst) -> None:
-        self.model, self.fst = model, fst
+    """A cascade of its own: L maps each phoneme to its tokens, and G is their n-gram."""
 
-    def guesses(self, phonemes: Fst, n: int, beam: float, priced: bool = True) -> list[Guess]:
+    def __init__(self, engine: Engine, source: Array, forward: Backoff, backward: Backoff) -> None:
+        """`source` is the phoneme that each token reads, or 0 if the token is not to be used."""
+        self.engine, self.forward, self.backward = engine, forward, backward
+        used = np.flatnonzero(source)
+        self.tokens = Automaton.of(Arcs.loop(np.append(source[used], MARK), np.append(used, 0)))
+
+    def guesses(self, phonemes: Lattice, n: int, beam: float, phoneme_beam: float) -> list[Guess]:
         """The best token strings by the forward model, then ranked by both directions.
 
-        Unless `priced`, a guess that has no rival keeps its first cost.
+        Only the phoneme strings within `phoneme_beam` of the best are tried.
         """
-        lattice = pywrapfst.compose(phonemes, self.fst, compose_filter="trivial", connect=False)
-        lattice.prune(weight=beam).project("output").rmepsilon(queue_type="fifo")
-        paths = best_paths(lattice, n, unique=True)
-        rows, costs = (
-            [path.olabels.tolist() for path in paths],
-            np.array([path.cost for path in paths]),
-        )
-        if len(rows) > (not priced):
-            forward, backward = (
-                _costs(self.model.forward, rows),
-                _costs(self.model.backward, [row[::-1] for row in rows]),
-            )
-            costs += BACKWARD_SHARE * (backward - forward)
-        return sorted(map(Guess, costs.tolist(), rows))
+        lattice = phonemes.transduce(self.tokens, phoneme_beam).append(ENDING)
+        lattice = lattice.apply_grammar(self.forward, [BOS], Beam(beam + MARGIN, WIDTH))
+        paths, found = list(islice(lattice.distinct_paths(), n)), []
+        for cost, (*tokens, _) in takewhile(lambda path: path.cost <= paths[0].cost + beam, paths):
+            forward = self.engine.total_cost(self.forward, [BOS], [*tokens, EOS])
+            backward = self.engine.total_cost(self.backward, [BOS], [*tokens[::-1], EOS])
+            found.append(Guess(cost + BACKWARD_SHARE * (backward - forward), tokens))
+        return sorted(found)

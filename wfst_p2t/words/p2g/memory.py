@@ -7,6 +7,7 @@ import numpy as np
 
 from wfst_p2t.arrays import Array, Ragged, run_starts, stacked, sum_rows
 from wfst_p2t.fst.arcs import Arcs, only_final
+from wfst_p2t.parts import Tables, needed, ragged_from
 
 CONTEXT = 3
 WIDTH = 2 * CONTEXT + 1
@@ -141,3 +142,9 @@ class Memory:
             node, size = size + child, size + len(keys)
         src, dst, ilabel, olabel, cost = stacked(*pieces)
         return Arcs(src, dst, ilabel, olabel, cost.astype(np.float32), only_final(0, size))
+
+
+def memory_from(tables: Tables) -> Memory:
+    tokens = ragged_from(tables, "p2g.memory")
+    phonemes = Ragged(needed(tables, "p2g.phoneme.npy")[tokens.values], tokens.sizes)
+    return Memory(instances(phonemes), needed(tables, "p2g.grapheme.npy")[tokens.values])

@@ -1,15 +1,16 @@
 """The paper's memory-based learners as spellers: each phoneme's grapheme is chosen by itself."""
 
+import math
 from functools import cached_property
 
 import numpy as np
-import pywrapfst
 
 from wfst_p2t.arrays import Array, Ragged
-from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.bundle.parts import memory_from
-from wfst_p2t.fst.arcs import Arcs, Fst, chain, only_final
-from wfst_p2t.words.p2g.memory import TIE_COST, Memory, instances
+from wfst_p2t.fst.engine import Engine, Lattice
+from wfst_p2t.fst.graph import Arc, Graph, chain
+from wfst_p2t.fst.tables import Automaton
+from wfst_p2t.parts import Store
+from wfst_p2t.words.p2g.memory import EDGE, TIE_COST, Memory, instances, memory_from
 
 UNSEEN_VOTES = 0.1  # what the next distance's neighbours count for
 
@@ -17,25 +18,27 @@ UNSEEN_VOTES = 0.1  # what the next distance's neighbours count for
 class MemorySearch:
     """Both learners give a lattice with a state between each two phonemes, over graphemes."""
 
-    def __init__(self, bundle: Bundle) -> None:
-        self.bundle = bundle
+    def __init__(self, engine: Engine, store: Store) -> None:
+        self.engine, self.store = engine, store
 
     @cached_property
     def memory(self) -> Memory:
-        return memory_from(self.bundle.table)
+        return memory_from(self.store.table)
 
-    def igtree(self, phonemes: Array) -> Fst:
-        features = instances(Ragged(phonemes, np.array([len(phonemes)])))[
-            :, self.bundle.array("p2g.order")
-        ]
-        lattice = pywrapfst.compose(chain(features.ravel()), self.bundle.fst("p2g.igtree"))
-        return lattice.project("output").rmepsilon()
+    @cached_property
+    def tree(self) -> Automaton:
+        return Automaton.of(self.memory.tree(range(EDGE, len(self.store.symbols("phonemes")))))
 
-    def ib1(self, phonemes: Array, k: int) -> Fst:
+    def igtree(self, phonemes: Array) -> Lattice:
+        features = instances(Ragged(phonemes, np.array([len(phonemes)])))[:, self.memory.order]
+        return self.engine.load(chain(features.ravel().tolist())).transduce(self.tree)
+
+    def ib1(self, phonemes: Array, k: int) -> Lattice:
         votes = self.memory.votes(instances(Ragged(phonemes, np.array([len(phonemes)]))), k)
         winners, at = self.memory.winners(votes, k), np.arange(len(phonemes))
         soft = votes[:, k - 1] + UNSEEN_VOTES * votes[:, k] / votes[:, k].sum(axis=1, keepdims=True)
         soft[at, winners] = soft.max(axis=1) * (1 + TIE_COST)
         src, label = soft.nonzero()
         cost = -np.log(soft[src, label] / soft.sum(axis=1)[src])
-        return Arcs(src, src + 1, label, label, cost, only_final(len(at), len(at) + 1)).to_fst()
+        arcs = [*map(Arc, src.tolist(), (src + 1).tolist(), label.tolist(), cost.tolist())]
+        return self.engine.load(Graph(arcs, range(len(at) + 1), [*[math.inf] * len(at), 0.0]))

@@ -6,8 +6,9 @@ import numpy as np
 
 from wfst_p2t.arrays import Array, Ragged, cost_of, matches, ranges, run_starts
 from wfst_p2t.fst.arcs import Arcs
+from wfst_p2t.fst.graph import MARK
 from wfst_p2t.fst.trie import word_loop
-from wfst_p2t.words.lexicon.entries import MARK
+from wfst_p2t.parts import Parts, Tables, needed, ragged_from, ragged_parts
 
 LONGEST_READING = 16  # phonemes in a word that is read character by character
 
@@ -60,3 +61,15 @@ class Characters:
             ranges(self.readings.offsets[rows], self.readings.sizes[rows])[1]
         ]
         return word[whole], Ragged(values, size[whole].astype(np.int32)), cost[whole]
+
+
+def characters_parts(characters: Characters) -> Parts:
+    columns = {"characters.codes.npy": characters.codes, "characters.cost.npy": characters.cost}
+    return ragged_parts("characters.readings", characters.readings) | columns
+
+
+def characters_from(tables: Tables) -> Characters:
+    readings = ragged_from(tables, "characters.readings")
+    return Characters(
+        needed(tables, "characters.codes.npy"), readings, needed(tables, "characters.cost.npy")
+    )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfst_p2t.arrays import Array, ranges, text_of
+from wfst_p2t.arrays import Array, Ragged, ranges
 from wfst_p2t.words.lexicon.segmenter import NEWLINE
 
 DEPTH = 16  # suffixes are sorted on this many characters
@@ -38,8 +38,8 @@ class SubstringIndex:
     def newline(self) -> int:
         return int(self.alphabet.searchsorted(NEWLINE))
 
-    def string(self, start: int, length: int) -> str:
-        return text_of(self.alphabet[self.text[start : start + length]])
+    def strings(self, start: Array, length: Array) -> list[str]:
+        return Ragged(self.alphabet[self.text[ranges(start, length)[1]]], length).texts()
 
     def children(self, strings: Strings, length: int) -> tuple[Array, Array, Array]:
         """Each way to lengthen a string: which string, the letter, and where its range starts.

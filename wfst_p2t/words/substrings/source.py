@@ -5,29 +5,31 @@ Strings that the segmenter ever took for a word are in L and G, and are left out
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from wfst_p2t.arrays import Array, code_points, matches, stacked
-from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.bundle.parts import ragged_from
-from wfst_p2t.decode.lattice import Lattice
-from wfst_p2t.decode.sources import ReadingFinder
-from wfst_p2t.decode.spans import SILENT, SPAN, best_few
-from wfst_p2t.fst.arcs import Fst
+from wfst_p2t.arrays import Array, Ragged, matches, run_starts, stacked
+from wfst_p2t.fst.engine import Lattice
+from wfst_p2t.fst.graph import Word
 from wfst_p2t.ngram.model import UNK
+from wfst_p2t.parts import Store, ragged_from
+from wfst_p2t.words.lexicon.entries import SOURCES, Lexicon
+from wfst_p2t.words.lexicon.layout import laid_out
 from wfst_p2t.words.substrings.characters import LONGEST_READING
 from wfst_p2t.words.substrings.index import Strings, SubstringIndex
 
+SUBSTRING = SOURCES.index("substring")
 LENGTH_BITS, RANK_BITS = 5, 29
-# A word is rare if it costs this share of a string that occurs once, across a boundary.
+# A listed word is rare if it costs this share of a string that occurs once, across a boundary. The
+# word before a rare one is in doubt too if it costs NEIGHBOUR times as much.
 RARE, NEIGHBOUR = 0.55, 0.6
-SLACK = 1.0  # nats by which a substring may cost more than the words that it would replace
-CONTEXT_SAMPLE = 64
-WALKS_PER_WORD = 400  # bounds the walk on garbage, as a multiple of the words kept for a stretch
+SLACK = 2.0  # nats by which a substring may cost more than the listed words that it would replace
+MOST_HOMOPHONES = 8  # substrings kept over one stretch of the input
+MOST_WALKS = 200  # at each position, on average; past it, only the likeliest grow longer
 
 
 class Walk(NamedTuple):
@@ -45,63 +47,81 @@ class Walk(NamedTuple):
         return Walk(*(column[which] for column in self))
 
 
-def _strings(entry: Array) -> tuple[Strings, Array]:
+def strings_of(entry: Array) -> tuple[Strings, Array]:
     """An entry is a range of sorted suffixes and a length, in one number."""
     first = entry >> (LENGTH_BITS + RANK_BITS)
     return Strings(first, (entry >> LENGTH_BITS) % (1 << RANK_BITS)), entry % (1 << LENGTH_BITS)
 
 
+def _best_few(walk: Walk, most: int) -> Walk:
+    """For each stretch of the input, the substrings that occur most and are read likeliest."""
+    stretch = walk.start.astype(np.int64) << 32 | walk.end
+    order = np.lexsort((walk.cost - np.log(walk.last - walk.first), stretch))
+    at = np.arange(len(order))
+    return walk.select(order[at - np.maximum.accumulate(at * run_starts(stretch[order])) < most])
+
+
+def _cost_over(path: Sequence[Word], walk: Walk) -> Array:
+    """Of the path's words that each substring overlaps."""
+    ends = np.array([word.end for word in path])
+    spent = np.cumsum([0, *(word.cost + word.estimate for word in path)])
+    return np.asarray(
+        spent[ends.searchsorted(walk.end) + 1] - spent[ends.searchsorted(walk.start, "right")]
+    )
+
+
 class Substrings:
     name = "substrings"
 
-    def __init__(self, bundle: Bundle) -> None:
-        self.index = SubstringIndex(
-            *(bundle.array(f"raw.{f.name}") for f in fields(SubstringIndex))
-        )
-        estimates = bundle.settings.estimates["adaptation"]
+    def __init__(self, store: Store, estimates: Mapping[str, float]) -> None:
+        self.index = SubstringIndex(*(store.array(f"raw.{f.name}") for f in fields(SubstringIndex)))
         self.accuracy = estimates["boundary_accuracy"]
-        self.raw_weight, self.words = estimates["raw_weight"], estimates["expected_words"]
-        self.readings = ragged_from(bundle.table, "raw.readings")
-        self.finder = ReadingFinder(self.readings, len(bundle.phonemes))
+        self.raw_weight, self.total = estimates["raw_weight"], estimates["expected_words"]
+        # The readings of single characters, as a lexicon whose labels number them.
+        self.readings = ragged_from(store.table, "raw.readings")
+        label, zero = np.arange(len(self.readings)), np.zeros(len(self.readings), np.int32)
+        lexicon = Lexicon(
+            Ragged(zero[:0], zero), self.readings, label, label, zero * 0.0, zero, zero
+        )
+        self.finder = laid_out(lexicon, zero)[0]
         # For each of those readings, the letters that have it.
         self.reading, self.letter, self.cost = (
-            bundle.array(f"raw.letter.{n}") for n in ("reading", "index", "cost")
+            store.array(f"raw.letter.{n}") for n in ("reading", "index", "cost")
         )
-        self.unknown_cost = float(bundle.ngram("G").costs[0][UNK])
-        self.rare_cost = RARE * math.log(self.words / self.raw_weight / (1 - self.accuracy))
+        self.unknown_cost = store.backoff("G").cost((), UNK)
+        self.estimate = store.array("lookahead").item(UNK)
+        self.rare_cost = RARE * math.log(self.total / self.raw_weight / (1 - self.accuracy))
         root = Strings(np.zeros(1, np.int64), np.full(1, len(self.index.text)))
         self.bounds = np.append(self.index.children(root, 0)[2], len(self.index.text))
 
-    def _walk(self, phonemes: Fst, most: int, begins: Array | None) -> Iterator[Walk]:
-        """Every substring that is read as the input is, by length; perhaps only from some nodes."""
-        read = self.finder.spans(phonemes)
-        if not len(read):
-            return
-        span, row = matches(self.reading, read["entry"].astype(self.reading.dtype))
+    def _walk(self, read: list[Word], starts: Array | None) -> Iterator[Walk]:
+        """Each substring whose characters have these readings, by length; perhaps from `starts`."""
+        columns = np.array([(word.start, word.end, word.label, word.cost) for word in read]).T
+        (start, end, reading), typing_cost = columns[:3].astype(np.int64), columns[3]
+        origin = int(start.min())
+        span, row = matches(self.reading, reading.astype(self.reading.dtype))
         letter, letters = self.letter[row].astype(np.int64), len(self.index.alphabet)
-        key = read["start"][span] // 2 * letters + letter
+        key = (start[span] - origin) * letters + letter
         order = key.argsort()
         key, span, row, letter = key[order], span[order], row[order], letter[order]
-        size = self.readings.sizes[read["entry"][span]]
+        size = self.readings.sizes[reading[span]]
         first, last, cost = (
             self.bounds[letter],
             self.bounds[letter + 1],
-            read["cost"][span] + self.cost[row],
+            typing_cost[span] + self.cost[row],
         )
-        walk = step = Walk(
-            read["start"][span], read["end"][span], first, last, cost, size, np.ones_like(size)
-        )
-        if begins is not None:
-            walk = walk.select(np.flatnonzero(begins[walk.start]))
-        positions = int(step.end.max()) // 2 + 1
+        walk = step = Walk(start[span], end[span], first, last, cost, size, np.ones_like(size))
+        if starts is not None:
+            walk = walk.select(np.flatnonzero(np.isin(walk.start, starts)))
+        positions = int(end.max()) - origin + 1
         possible = np.zeros(positions * letters, bool)
         possible[key] = True
         for length in range(1, LONGEST_READING):
             yield walk
-            if len(walk.start) > most * WALKS_PER_WORD * positions // 8:
-                walk = walk.select(best_few(walk.start, walk.end, self._least_cost(walk), most * 4))
+            if len(walk.start) > MOST_WALKS * positions:
+                walk = _best_few(walk, 4 * MOST_HOMOPHONES)
             parent, letter, first = self.index.children(Strings(walk.first, walk.last), length)
-            wanted = (walk.end // 2 * letters)[parent] + letter
+            wanted = ((walk.end - origin) * letters)[parent] + letter
             hit = np.flatnonzero(possible[wanted])
             which, at = matches(key, wanted[hit])
             hit, old = hit[which], parent[hit[which]]
@@ -118,10 +138,6 @@ class Substrings:
                 return
         yield walk
 
-    @staticmethod
-    def _least_cost(walk: Walk) -> Array:
-        return np.asarray(walk.cost - np.log(walk.last - walk.first))
-
     def expected_counts(self, strings: Strings, length: Array) -> tuple[Array, Array]:
         """f_r of each string, and whether the segmenter ever took it for a word."""
         which, at, share = self.index.occurrences(strings)
@@ -133,124 +149,41 @@ class Substrings:
             which, taken, len(length)
         ) > 0
 
-    def _weak_places(self, rival: Array) -> Array:
-        """The nodes where L's best path has a rare word, or is about to: a substring may win."""
-        rare = rival["cost"] > self.rare_cost
-        rare[:-1] |= rare[1:] & (rival["cost"][:-1] > self.rare_cost * NEIGHBOUR)
-        return np.append(rare.repeat(rival["end"] - rival["start"]), False)
+    def cost_alone(self, count: Array) -> Array:
+        """-ln λ_r P_r(w), less <unk>'s cost: G will add that, and only its context should count."""
+        return np.asarray(
+            -np.log(self.raw_weight * count / self.total + 1e-300) - self.unknown_cost
+        )
 
-    def spans(self, phonemes: Fst, most: int, rival: Callable[[], Array] | None) -> Array:
-        most, path = max(most // 5, 1), rival() if rival else None
-        begins = None if path is None else self._weak_places(path)
-        if (begins is not None and not begins.any()) or not (
-            walks := list(self._walk(phonemes, most, begins))
+    def _doubtful_positions(self, rival: Sequence[Word]) -> Array:
+        """Where L's best path has a rare word, or is about to: there a substring may win."""
+        cost = np.array([word.cost + word.estimate for word in rival])
+        rare = cost > self.rare_cost
+        rare[:-1] |= rare[1:] & (cost[:-1] > self.rare_cost * NEIGHBOUR)
+        return np.array(
+            [at for word in compress(rival, rare) for at in range(word.start, word.end)]
+        )
+
+    def words(
+        self, phonemes: Lattice, length: int, rival: Callable[[], Sequence[Word]] | None
+    ) -> list[Word]:
+        path = rival() if rival else ()
+        starts = self._doubtful_positions(path) if path else None
+        if (starts is not None and not len(starts)) or not (
+            read := phonemes.occurrences(self.finder)
         ):
-            return np.zeros(0, SPAN)
-        walk = Walk(*stacked(*walks))
-        walk = walk.select(best_few(walk.start, walk.end, self._least_cost(walk), most))
+            return []
+        walk = _best_few(Walk(*stacked(*self._walk(read, starts))), MOST_HOMOPHONES)
         count, listed = self.expected_counts(Strings(walk.first, walk.last), walk.length)
-        walk, count = walk.select(~listed), count[~listed]
-        spans = np.zeros(len(count), SPAN)
-        spans["start"], spans["end"], spans["word"], spans["unit"] = walk.start, walk.end, UNK, UNK
-        spans["entry"] = (
-            walk.first.astype(np.int64) << RANK_BITS | walk.last
-        ) << LENGTH_BITS | walk.length
-        # G will add <unk>'s cost, in context; only that context should count.
-        spans["cost"] = (
-            walk.cost - np.log(self.raw_weight * count / self.words + 1e-300) - self.unknown_cost
-        )
-        if path is None:
-            return spans
-        spent = np.append(0, path["cost"].cumsum())  # by the rival, up to each of its words
-        replaced = (
-            spent[path["end"].searchsorted(walk.end) + 1]
-            - spent[path["end"].searchsorted(walk.start, "right")]
-        )
-        return np.asarray(spans[spans["cost"] + self.unknown_cost < replaced + SLACK])
-
-    def describe(self, entry: int) -> tuple[str, list[int] | None, str]:
-        strings, length = _strings(np.array([entry]))
-        return (
-            self.index.string(int(self.index.suffixes[strings.first[0]]), int(length[0])),
-            None,
-            "substring",
-        )
-
-
-class SubstringContext:
-    """Adds λ_r P_r(w | v) where v or w is a substring, from the text around its occurrences."""
-
-    name, width = "substring-context", 2
-    BIGRAM_SHARE = 0.5  # of the raw model's probability, where the pair was seen
-
-    def __init__(self, bundle: Bundle, source: Substrings, origin: int) -> None:
-        self.source, self.origin, self.lexicon = source, origin, bundle.lexicon
-        self.counts = bundle.array("raw.counts")  # f_r of each of G's labels
-
-    def _letters(self, span: np.void) -> Array:
-        origin, entry = int(span["origin"]), int(span["entry"])
-        if origin == self.origin:
-            return code_points(self.source.describe(entry)[0])
-        return self.lexicon.surfaces[entry] if origin == 0 else np.zeros(0, np.int32)
-
-    def _pair_count(
-        self, left: Array, right: Array, anchor: np.void, anchor_is_left: bool
-    ) -> float:
-        """f_r(vw), from the occurrences of whichever is the substring."""
-        index, accuracy = self.source.index, self.source.accuracy
-        _, at, share = index.occurrences(_strings(np.array([anchor["entry"]]))[0], CONTEXT_SAMPLE)
-        start = at if anchor_is_left else at - len(left)
-        both = np.concatenate([left, right])
-        around = index.text.take(start[:, None] + np.arange(len(both)), mode="wrap")
-        same = (index.alphabet[around] == both).all(axis=1)
-        if not same.any():
-            return 0.0
-        start = start[same]
-        each = index.boundary(start, accuracy) * index.wholeness(start, len(left), accuracy)
-        return float(
-            share[same] @ (each * index.wholeness(start + len(left), len(right), accuracy))
-        )
-
-    def _conditional(self, v: np.void, w: np.void) -> float:
-        """P_r(w | v), with one occurrence of v's left for the unseen."""
-        left, right = self._letters(v), self._letters(w)
-        anchor_is_left = bool(v["origin"] == self.origin)
-        if not len(left) or not len(right):
-            return 0.0
-        if not (pair := self._pair_count(left, right, v if anchor_is_left else w, anchor_is_left)):
-            return 0.0
-        if anchor_is_left:
-            seen = float(self.source.expected_counts(*_strings(np.array([v["entry"]])))[0][0])
-            return min(pair / seen, 1.0)
-        return min(pair / (float(self.counts[v["word"]]) + 1), 1.0)
-
-    def rescore(self, lattice: Lattice, wanted: int) -> Lattice:
-        mine = lattice.spans["origin"] == self.origin
-        if not mine.any():
-            return lattice
-        lattice = lattice.remembering(2)
-        pairs = lattice.trail[:, -2:]
-        arcs = np.flatnonzero(
-            mine[pairs].any(axis=1) & (lattice.spans["origin"][pairs] != SILENT).all(axis=1)
-        )
-        distinct, which = np.unique(pairs[arcs, 0] << 32 | pairs[arcs, 1], return_inverse=True)
-        spans = lattice.spans
-        raw = np.array(
-            [
-                self._conditional(spans[key >> 32], spans[key % (1 << 32)])
-                for key in distinct.tolist()
-            ]
-        )
-        known = lattice.ngram[arcs].copy()  # -ln P(w | v) so far, without the reading's cost
-        own = mine[pairs[arcs, 1]]
-        if own.any():
-            counts = self.source.expected_counts(*_strings(spans["entry"][pairs[arcs[own], 1]]))[0]
-            known[own] -= (
-                np.log(self.source.raw_weight * counts / self.source.words)
-                + self.source.unknown_cost
+        walk = walk._replace(cost=walk.cost + self.cost_alone(count))
+        beaten = walk.cost + self.unknown_cost > _cost_over(path, walk) + SLACK if path else False
+        walk = walk.select(~(listed | beaten))
+        entry = (walk.first.astype(np.int64) << RANK_BITS | walk.last) << LENGTH_BITS | walk.length
+        surfaces = self.index.strings(self.index.suffixes[walk.first], walk.length)
+        columns = (walk.start, walk.end, walk.cost, entry)
+        return [
+            Word(start, end, UNK, UNK, cost, self.estimate, SUBSTRING, entry, surface)
+            for start, end, cost, entry, surface in zip(
+                *(c.tolist() for c in columns), surfaces, strict=True
             )
-        gain = np.zeros(len(lattice.src))
-        gain[arcs] = -np.log1p(
-            self.BIGRAM_SHARE * self.source.raw_weight * raw[which] * np.exp(known)
-        )
-        return lattice.plus(gain)
+        ]

@@ -1,12 +1,13 @@
 """All that a user has added to a model. It never changes; adding makes a new one."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.text import StrPath, name_of
 from wfst_p2t.formats.user_words import Problem, UserWord, read_user_words
-from wfst_p2t.words.user.source import Readable, Reader, UserWords
+from wfst_p2t.words.user.reader import Readable, Reader
+from wfst_p2t.words.user.source import UserWords
 
 
 @dataclass(frozen=True)
@@ -19,9 +20,9 @@ class Batch:
     def __reduce__(self) -> tuple[type["Batch"], tuple[tuple[Readable, ...]]]:
         return Batch, (self.words,)
 
-    def source(self, reader: Reader) -> UserWords:
+    def source(self, prepare: Callable[[Sequence[Readable]], UserWords]) -> UserWords:
         if not self._compiled:
-            self._compiled.append(UserWords(reader, self.words))
+            self._compiled.append(prepare(self.words))
         return self._compiled[0]
 
 

@@ -9,6 +9,7 @@ from benchmarks.common import ROOT, Bench
 
 NAMES = (
     "japanese",
+    "search",
     "adaptation",
     "chinese",
     "bunsetsu",

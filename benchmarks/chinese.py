@@ -1,32 +1,33 @@
 """Pinyin and zhuyin to Chinese: beside the peers, and the long-distance paper's comparison."""
 
-import copy
 import re
 from dataclasses import replace
+from functools import partial
 
-import msgspec
 import numpy as np
 
 import wfst_p2t
 from benchmarks.common import (
     Bench,
     Run,
-    command,
+    converted,
     errors_removed,
     mean_cer,
+    measured,
     ours,
     pooled,
     show,
     speed,
     tokens,
 )
-from wfst_p2t.bundle.manifest import Rescoring
+from wfst_p2t.decode.cascade import Cascade
+from wfst_p2t.decode.windows import nbest
 from wfst_p2t.formats.gold import Item
 
 SETS = ("gsd", "pud")
 TONELESS, TONAL, ZHUYIN = "hans.pinyin-toneless", "hans.pinyin-tonal", "hant.zhuyin-tonal-tw"
 PEERS = {TONELESS: ("libime", "libpinyin"), ZHUYIN: ("libchewing",)}
-PATHS = (1, 20, 200, 400)
+PATHS = (20, 200)
 
 
 def _files(bench: Bench, spelling: str) -> list[list[Item]]:
@@ -55,35 +56,42 @@ def _beside_peers(bench: Bench) -> None:
             figures = [f"{run['sentence_accuracy']:.1f} / {run['cer']:.2f}" for run in each]
             rows.append([spelling, name, *figures, mean_cer(each), round(speed(each))])
     show("Clause accuracy / CER, %", ["input", "system", *SETS, "mean CER", "syllables/s"], rows)
-    seconds, mib = command("convert", "-m", "zh-hans", "--initials", "s" * 1000)
-    print(f"\nA line of 1,000 s with --initials takes {seconds:.1f} s and {mib} MiB.")
 
 
-def with_rescorer(model: wfst_p2t.Model, spec: Rescoring) -> wfst_p2t.Model:
-    """The same tables, searched with one rescorer's settings changed."""
-    bundle = copy.copy(model._bundle)
-    bundle.settings = msgspec.structs.replace(bundle.settings, rescorers=[spec])
-    return wfst_p2t.Model(bundle, replace(model._options, rescore=[spec.name]), model._origin)
+def _rescoring_the_best(alone: wfst_p2t.Model, cascade: Cascade, paths: int, item: Item) -> str:
+    """The paper's search: G's best few texts, each scored again with the rescorer."""
+    plain, history = alone._search(item.typed, item.context)
+    rescored, ends = replace(plain, cascade=cascade), cascade.sentence_ends
+    found = (
+        rescored.score_path(each.words[:-1], history, ends) for each in nbest(plain, history, paths)
+    )
+    return plain.writer.text(min(found, key=lambda each: each.cost).words)
 
 
 def _comparison(bench: Bench, model: wfst_p2t.Model, title: str) -> None:
     files = _files(bench, TONAL)
-    systems = [(title, "", model.using(rescore=False))]
+    alone = model.using(rescore=False)
+    systems = [(title, "", partial(converted, alone))]
     for spec in model._bundle.settings.rescorers:
-        if spec.kind == "merged":
-            systems.append(
-                (spec.name, f"{spec.options['lambda']:.2f}", model.using(rescore=[spec.name]))
-            )
-        if spec.kind != "extended":
+        if spec.kind not in ("merged", "extended"):
             continue
-        lambdas = ", ".join(f"{each:.2f}" for each in spec.options["lambdas"])
-        for paths in PATHS:
-            changed = copy.deepcopy(spec)
-            changed.options["paths"] = paths
-            systems.append((f"extended, N = {paths}", lambdas, with_rescorer(model, changed)))
+        shares = spec.options.get("lambdas") or [spec.options["lambda"]]
+        lambdas, rescored = (
+            ", ".join(f"{each:.2f}" for each in shares),
+            model.using(rescore=[spec.name]),
+        )
+        systems.append((spec.name, lambdas, partial(converted, rescored)))
+        systems += [
+            (
+                f"{spec.name}, {paths} best",
+                "",
+                partial(_rescoring_the_best, alone, rescored._cascade, paths),
+            )
+            for paths in (PATHS if spec.kind == "extended" else ())
+        ]
     rows, plain = [], None
-    for name, lambdas, system in systems:
-        runs = [ours(system, items, tokens) for items in files]
+    for name, lambdas, convert in systems:
+        runs = [measured(convert, items, tokens) for items in files]
         accuracy = 100 - float(
             np.average([run["cer"] for run in runs], weights=[run.size for run in runs])
         )

@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -54,8 +54,12 @@ def measured(
     return _run(items, texts, time.process_time() - started, size)
 
 
+def converted(model: wfst_p2t.Model, item: Item) -> str:
+    return model.convert(item.typed, item.context)
+
+
 def ours(model: wfst_p2t.Model, items: Sequence[Item], size: Callable[[str], int] = len) -> Run:
-    return measured(lambda item: model.convert(item.typed, item.context), items, size)
+    return measured(partial(converted, model), items, size)
 
 
 def _run(
@@ -104,6 +108,7 @@ def command(*arguments: object, stdin: str = "") -> tuple[float, int]:
 def _code_version() -> str:
     files = [
         *(ROOT / "wfst_p2t").rglob("*.py"),
+        *(ROOT / "wfst_p2t" / "fst" / "kernel").iterdir(),
         *(ROOT / "grammars").iterdir(),
         *(ROOT / "build").rglob("*.toml"),
     ]

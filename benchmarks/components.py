@@ -1,11 +1,7 @@
-"""What each part of the cascade adds, where the time goes, and how batches scale."""
+"""What each part of the cascade adds, and how batches scale."""
 
-import linecache
-import re
-import signal
 import time
 from collections.abc import Sequence
-from types import FrameType
 
 import wfst_p2t
 from benchmarks.common import (
@@ -21,7 +17,6 @@ from benchmarks.common import (
 )
 from wfst_p2t.formats.gold import Item
 
-OPENFST_CALL = re.compile(r"pywrapfst\.|\.(prune|rmepsilon)\(")
 SKK = "/usr/share/skk/SKK-JISYO.L"  # Debian's skkdic
 
 
@@ -49,27 +44,6 @@ def _ablation(name: str, files: Sequence[list[Item]], sources: Sequence[str]) ->
     )
 
 
-def _inside_openfst(model: wfst_p2t.Model, texts: Sequence[str]) -> float:
-    """By sampling: a signal is handled as soon as the call that it interrupted returns."""
-    samples = []
-
-    def sample(_: int, frame: FrameType | None) -> None:
-        samples.append(
-            bool(
-                OPENFST_CALL.search(
-                    linecache.getline(frame.f_code.co_filename, frame.f_lineno or 0)
-                )
-            )
-        )
-
-    signal.signal(signal.SIGPROF, sample)
-    signal.setitimer(signal.ITIMER_PROF, 0.004, 0.004)
-    for text in texts:
-        model.convert(text)
-    signal.setitimer(signal.ITIMER_PROF, 0)
-    return 100 * sum(samples) / len(samples)
-
-
 def _time(suite: Sequence[list[Item]]) -> None:
     ja, texts = wfst_p2t.load("ja"), [item.typed for items in suite for item in items]
     seconds = []
@@ -83,10 +57,8 @@ def _time(suite: Sequence[list[Item]]) -> None:
     rows = [
         ("loading SKK-JISYO.L and converting once, seconds", time.perf_counter() - started),
         ("two jobs, times as fast as one", seconds[0] / seconds[1]),
-        ("time inside OpenFst, default, %", _inside_openfst(ja, texts)),
-        ("time inside OpenFst, --no-rescore, %", _inside_openfst(ja.using(rescore=False), texts)),
     ]
-    show("Where the time goes", ["measure", "figure"], rows)
+    show("Dictionaries and processes", ["measure", "figure"], rows)
 
 
 def run(bench: Bench) -> None:

@@ -6,19 +6,18 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-import pywrapfst
 from rapidfuzz.distance import Levenshtein
 
 import wfst_p2t
 from benchmarks.common import Bench, errors_removed, measured, show, speed
 from wfst_p2t.arrays import Array, Ragged
-from wfst_p2t.bundle.parts import memory_from
 from wfst_p2t.formats.gold import Item
 from wfst_p2t.formats.lexicons import read_lexicon
-from wfst_p2t.fst.arcs import chain
-from wfst_p2t.fst.paths import best_paths
+from wfst_p2t.fst.choice import engine_named
+from wfst_p2t.fst.graph import chain
+from wfst_p2t.fst.tables import Automaton
 from wfst_p2t.words.p2g.alignment import align
-from wfst_p2t.words.p2g.memory import EDGE, Memory, instances
+from wfst_p2t.words.p2g.memory import EDGE, Memory, instances, memory_from
 
 LEXICONS = {"nl": "nl/wikipron", "en": "en/cmudict"}
 KS = (1, 3, 5)
@@ -43,10 +42,11 @@ def _spelt(model: wfst_p2t.Model, options: dict[str, object], item: Item) -> str
 
 def _choices(memory: Memory, features: Array) -> list[Array]:
     """The classes that IGTree, then IB1-IG for each k, choose."""
-    tree = memory.tree(range(EDGE, 100)).compile()
+    tree = Automaton.of(memory.tree(range(EDGE, 100)))
+    typed = engine_named().load(chain(features[:, memory.order].ravel().tolist()))
     votes = memory.votes(features, max(KS))
     return [
-        best_paths(pywrapfst.compose(chain(features[:, memory.order].ravel()), tree))[0].olabels,
+        np.array(typed.transduce(tree).best_path().labels),
         *(memory.winners(votes, k) for k in KS),
     ]
 

@@ -13,6 +13,7 @@ from wfst_p2t.decode.context import written
 from wfst_p2t.formats.annotated import Sentence
 from wfst_p2t.formats.sudachi import sudachi
 from wfst_p2t.formats.text import lines
+from wfst_p2t.fst.choice import engine_named
 from wfst_p2t.ngram.model import UNK, stream_of
 from wfst_p2t.progress import log
 from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger
@@ -29,7 +30,10 @@ def _phrases(bench: Bench) -> Iterator[Sentence]:
     tagger = PhraseTagger(bundle.array("phrases.tags"), bundle.array("phrases.weights"))
     for _, line in islice(lines(bench.data / "ja/law/text.txt.xz"), 0, None, 100):
         words = folded(sudachi().analyse(line))
-        units = [int([*written(word.surface, bundle).unit, UNK][0]) for word in words]
+        units = [
+            next((each.unit for each in written(word.surface, bundle, engine_named())), UNK)
+            for word in words
+        ]
         phrases: list[Sentence] = []
         for word, begins in zip(words, tagger.begins(stream_of([units]))[1:], strict=False):
             phrases += [[]] * bool(begins)

@@ -140,3 +140,12 @@ def test_tuning_trusts_the_feature_that_tells_the_errors():
         rng.normal(size=errors.shape), features, errors, np.zeros(3), np.array([0, -9, 0])
     )
     assert useful > 1 and abs(noise) < 0.5 and bounded == 0
+
+
+def test_tuning_does_not_raise_a_weight_just_to_sharpen_the_costs():
+    # Two equally noisy views of the errors deserve equal weights.
+    rng = np.random.default_rng(0)
+    errors = rng.integers(3, size=(3000, 5)).astype(float)
+    costs, feature = (0.2 * (errors + rng.normal(size=errors.shape)) for _ in range(2))
+    (weight,) = minimum_risk(costs, feature[:, :, None], errors, np.zeros(1), np.zeros(1))
+    assert weight == pytest.approx(1, abs=0.3)

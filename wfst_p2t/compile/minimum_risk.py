@@ -6,15 +6,12 @@ from wfst_p2t.arrays import Array
 
 ROUNDS, RATE = 400, 0.03
 SHARPNESS = 1.5
+LEAST_SCALE = 0.5
 PENALTY = 0.5  # in errors, for a weight that is 1 away from where it started
 
 
-def minimum_risk(costs: Array, features: Array, errors: Array, start: Array, least: Array) -> Array:
-    """Weights w >= `least` for choosing by `costs + features @ w`, found by Adam.
-
-    Each array has a row for each sentence and a column for each candidate; an infinite cost pads
-    a short list.
-    """
+def _descend(costs: Array, features: Array, errors: Array, start: Array, least: Array) -> Array:
+    """By Adam."""
     weights, mean, square = start.astype(np.float64), np.zeros(len(start)), np.zeros(len(start))
     for step in range(1, ROUNDS + 1):
         score = -SHARPNESS * (costs + features @ weights)
@@ -28,3 +25,17 @@ def minimum_risk(costs: Array, features: Array, errors: Array, start: Array, lea
         move = mean / (1 - 0.9**step) / (np.sqrt(square / (1 - 0.99**step)) + 1e-9)
         weights = np.maximum(weights - RATE * (1 - step / ROUNDS) * move, least)
     return weights
+
+
+def minimum_risk(costs: Array, features: Array, errors: Array, start: Array, least: Array) -> Array:
+    """Weights w >= `least` for choosing by `costs + features @ w`.
+
+    Each array has a row for each sentence and a column for each candidate; an infinite cost pads
+    a short list.
+    """
+    # Scaling all the costs up lowers the expected errors and changes no choice. So `costs` gets a
+    # weight too, which is divided out; otherwise the others would grow just to raise the scale.
+    behind = np.where(np.isfinite(costs), costs - costs[:, :1], 0)
+    bounds = np.append(least, LEAST_SCALE - 1)
+    weights = _descend(costs, np.dstack([features, behind]), errors, np.append(start, 0), bounds)
+    return np.asarray(weights[:-1] / (1 + weights[-1]))

@@ -16,7 +16,7 @@ MANIFEST = "manifest.json"
 class Settings(msgspec.Struct):
     language: Language
     word_beam: float = 11.0
-    lattice_beam: float = 7.0
+    lattice_beam: float = 5.0
     word_cost: float = 0.0
     open_end_cost: float | None = None
     source_costs: dict[str, float] = {}

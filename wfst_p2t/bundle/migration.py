@@ -3,14 +3,15 @@
 import msgspec
 
 from wfst_p2t.bundle.files import Files
-from wfst_p2t.bundle.manifest import FORMAT, Manifest, Settings
+from wfst_p2t.bundle.manifest import FORMAT, Manifest
 from wfst_p2t.parts import Parts, tables_of
 from wfst_p2t.words.lexicon.entries import lexicon_from, lexicon_parts
 from wfst_p2t.words.lexicon.rare_readings import with_rare_reading_costs
 
 # A format 1 folder also held these, and each n-gram as an automaton. All follow from its tables.
 DERIVED = ("L.fst", "characters.fst", "p2g.fst", "p2g.igtree.fst", "checker.words.fst")
-LATTICE_BEAM_SCALE = 10 / 3
+LEAST_WORD_BEAM = 11.0
+LATTICE_BEAM_SCALE, ENOUGH_LATTICE_BEAM = 8 / 3, 6.0
 
 
 def format_1_parts(files: Files) -> Parts:
@@ -23,12 +24,12 @@ def format_1_parts(files: Files) -> Parts:
 
 def _manifest(manifest: Manifest) -> Manifest:
     """Format 1's beams were narrowed for a slow search, which then ran a wider one for `nbest`."""
-    old, usual = manifest.settings, Settings(manifest.settings.language)
+    old = manifest.settings
     # The old lattice beam grew with the rescorers' weights, so it is scaled and not replaced.
-    lattice_beam = min(LATTICE_BEAM_SCALE * old.lattice_beam, usual.lattice_beam)
+    lattice_beam = min(LATTICE_BEAM_SCALE * old.lattice_beam, ENOUGH_LATTICE_BEAM)
     settings = msgspec.structs.replace(
         old,
-        word_beam=max(old.word_beam, usual.word_beam),
+        word_beam=max(old.word_beam, LEAST_WORD_BEAM),
         lattice_beam=max(old.lattice_beam, lattice_beam),
     )
     return msgspec.structs.replace(manifest, format=FORMAT, settings=settings)

@@ -88,7 +88,7 @@ class Grammar(Table):
 
 class Search(Table):
     word_beam: Positive = 11.0
-    lattice_beam: Positive = 7.0
+    lattice_beam: Positive = 5.0
     word_cost: Annotated[float, Meta(ge=-100, le=100)] = 0.0
     open_end_cost: Positive | None = None
     tune: bool = True

@@ -7,6 +7,8 @@ namespace kernel {
 namespace {
 
 constexpr int kMostEpsilons = 16;  // in a row, in an open class
+constexpr std::size_t kManyArcs = 24;
+constexpr Index kMostIndexed = 1 << 14;  // labels
 constexpr double kRounding = 1e-3;
 
 }  // namespace
@@ -73,7 +75,7 @@ void Product::follow_tree(Index src, bool extends) {
     lexicon_.prefetch_state(child);
     link(src, taken.dst, 0, child, {0, taken.label, 0, 0, taken.cost, taken.cost});
   };
-  if (lexicon_.relabel.size || fan_out >= static_cast<std::size_t>(arcs.end() - arc)) {
+  if (first_arc_.empty() || fan_out > 8 * arcs.size()) {
     for (; fan_out && arc != arcs.end(); ++arc) {
       const Index label = lexicon_.relabel.size ? lexicon_.relabel[arc->label] : arc->label;
       if (const Index child = tree.child(state, label); child != kNone) take(*arc, child);
@@ -82,7 +84,8 @@ void Product::follow_tree(Index src, bool extends) {
   }
   for (Index nth = 0; nth < fan_out; ++nth) {
     const Index child = tree.first[state] + nth, label = tree.labels[child];
-    arc = std::partition_point(arc, arcs.end(), [&](const Arc& a) { return a.label < label; });
+    if (label >= first_arc_.size()) break;
+    arc = arcs.begin() + first_arc_[label];
     for (; arc != arcs.end() && arc->label == label; ++arc) take(*arc, child);
   }
 }
@@ -135,11 +138,22 @@ void Product::follow_extra(Index src, const Words& extra) {
   }
 }
 
+// Where a phoneme state has many arcs, it is faster to look each child of the tree up among them.
+void Product::index_arcs(Index phoneme_state) {
+  const Lattice::Arcs arcs = phonemes_.leaving(phoneme_state);
+  first_arc_.clear();
+  if (arcs.size() < kManyArcs || lexicon_.relabel.size || arcs.end()[-1].label >= kMostIndexed)
+    return;
+  first_arc_.assign(arcs.end()[-1].label + 1, static_cast<Index>(arcs.size()));
+  for (auto at = static_cast<Index>(arcs.size()); at--;) first_arc_.at(arcs.begin()[at].label) = at;
+}
+
 void Product::expand(Index phoneme_state, const Words* extra, std::size_t width) {
   here_.clear();
   for (Index each = newest_[phoneme_state]; each != kNone; each = nodes[each].sibling) {
     if (nodes[each].spent < kInfinity) here_.push_back(each);
   }
+  index_arcs(phoneme_state);
   // The oldest first: they are the longest matches, which back off to the others.
   std::reverse(here_.begin(), here_.end());
   // Where too many readings match, the dearest may end a word but not grow longer.

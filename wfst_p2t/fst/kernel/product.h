@@ -60,6 +60,7 @@ class Product {
   Index node(Index phoneme_state, Index part, Index state);
   void link(Index src, Index phoneme_state, Index part, Index state, Edge edge);
   void expand(Index phoneme_state, const Words* extra, std::size_t width);
+  void index_arcs(Index phoneme_state);
   void follow_tree(Index src, bool extends);
   void follow_class(Index src, Index part, Index state, double cost, int depth);
   void follow_extra(Index src, const Words& extra);
@@ -72,6 +73,7 @@ class Product {
   Labels newest_;               // node at each phoneme state
   std::vector<char> boundary_;  // whether a phoneme state lies between words
   Labels here_;                 // the nodes being expanded
+  Labels first_arc_;            // for each label, among the arcs that leave them; may be empty
   Labels extra_order_;          // by start
   Index end_ = 0, final_ = kNone;
 };

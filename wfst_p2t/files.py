@@ -1,8 +1,6 @@
 """Output that appears whole or not at all."""
 
-import ctypes
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -29,6 +27,8 @@ def _remove(path: Path) -> None:
 
 def _swap_folders(new: Path, old: Path) -> None:
     """In one step on Linux. Elsewhere the old folder is, for an instant, under another name."""
+    import ctypes  # slow to import
+
     with suppress(AttributeError, OSError, TypeError):
         exchange = ctypes.CDLL(None).renameat2
         if exchange(AT_FDCWD, bytes(new), AT_FDCWD, bytes(old), RENAME_EXCHANGE) == 0:
@@ -45,7 +45,7 @@ def replacing(target: Path, keep_existing: bool = False) -> Iterator[Path]:
         yield target  # a device or a pipe, such as /dev/stdout
         return
     place = target.resolve()
-    partial = place.with_name(f".{place.name}.{secrets.token_hex(4)}.partial")
+    partial = place.with_name(f".{place.name}.{os.urandom(4).hex()}.partial")
     try:
         place.parent.mkdir(parents=True, exist_ok=True)
         yield partial

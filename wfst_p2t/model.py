@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.bundle.store import locate, open_bundle
@@ -35,8 +35,6 @@ from wfst_p2t.fst.choice import engine_named
 from wfst_p2t.input.tolerant import TolerantInput
 from wfst_p2t.input.typed import Input, typed_text
 from wfst_p2t.input.uncertain import uncertain_input
-from wfst_p2t.inspect.explain import Explanation, account, verdict
-from wfst_p2t.inspect.trace import Trace, trace
 from wfst_p2t.parallel import core_count, ordered_map
 from wfst_p2t.progress import warn_of
 from wfst_p2t.rescore.syntax.acceptor import PhraseAcceptor
@@ -46,6 +44,10 @@ from wfst_p2t.words.user.dictionary import UserDictionary
 from wfst_p2t.words.user.reader import Readable, Reader
 from wfst_p2t.words.user.source import UserWords
 from wfst_p2t.words.user.suppression import Suppression
+
+if TYPE_CHECKING:  # `inspect` is imported on first use, so that converting starts fast
+    from wfst_p2t.inspect.explain import Explanation
+    from wfst_p2t.inspect.trace import Trace
 
 LONGEST_INPUT = 100_000
 MOST_CANDIDATES = 10_000
@@ -186,8 +188,10 @@ class Model:
 
     def explain(
         self, text: Typed, n: int = 3, context: str = "", *, expect: str | None = None
-    ) -> Explanation:
+    ) -> "Explanation":
         """What each word of the n best answers cost, and why the text in `expect` lost."""
+        from wfst_p2t.inspect.explain import Explanation, account, verdict
+
         search, history = self._search(text, context)
         found = nbest(search, history, _checked(n))
         accounts = tuple(account(search, history, each) for each in found)
@@ -257,8 +261,10 @@ class Model:
         """What `convert` would pass through although it looks like a phone. Only for nl and en."""
         return self._grammars["T"].unknown(text)
 
-    def trace(self, text: Typed, context: str = "") -> Trace:
+    def trace(self, text: Typed, context: str = "") -> "Trace":
         """Each stage's lattice by name, as a `pynini.Fst` with symbol tables."""
+        from wfst_p2t.inspect.trace import trace
+
         return trace(*self._search(text, context))
 
 

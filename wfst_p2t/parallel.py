@@ -1,17 +1,18 @@
 """Worker processes that do not outlive their parent."""
 
-import multiprocessing
 import os
 import signal
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from itertools import chain, islice
-from typing import Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from wfst_p2t.errors import Error, InputError
+
+if TYPE_CHECKING:  # slow to import, and one job needs none of it
+    from concurrent.futures import Future, ProcessPoolExecutor
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -24,6 +25,8 @@ def core_count() -> int:
 
 
 def _exit_with_parent() -> None:
+    import multiprocessing
+
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
@@ -41,7 +44,10 @@ def process_pool(
     setup: Callable[..., None] | None = None,
     *arguments: Any,
     method: Literal["spawn", "fork"] = "spawn",
-) -> ProcessPoolExecutor:
+) -> "ProcessPoolExecutor":
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
     context = multiprocessing.get_context(method)
     return ProcessPoolExecutor(jobs, context, _start, (setup, arguments))
 
@@ -62,6 +68,8 @@ def ordered_map(work: Callable[[A], B], items: Iterable[A], jobs: int) -> Iterat
     if jobs == 1 or len(first := list(islice(items, CHUNK + 1))) <= CHUNK:
         yield from map(work, items if jobs == 1 else first)
         return
+    from concurrent.futures import BrokenExecutor
+
     yield work(first.pop(0))  # so that what is prepared on first use is prepared once
     chunks = chain([first], iter(lambda: list(islice(items, CHUNK)), []))
     running: deque[Future[list[B]]] = deque()

@@ -25,6 +25,7 @@ COMMANDS = {
     "repair": "respell the doubtful words of a recogniser's transcript",
     "transcribe": "recognise English speech and repair the result",
 }
+QUICK = ("convert", "spell", "inspect")  # commands that multiply no matrices
 
 
 class _Messages(logging.Formatter):
@@ -53,6 +54,8 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     for name, purpose in COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         if arguments and arguments[0] == name:  # only the chosen one is imported
+            if name in QUICK:  # numpy spends much of its import on starting OpenBLAS's threads
+                os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
             module = importlib.import_module(f"{__name__}.{name}")
             module.configure(command)
             command.set_defaults(run=module.run, refuse=command.error)

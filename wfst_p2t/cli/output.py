@@ -7,10 +7,10 @@ from typing import Any
 from wfst_p2t.cli.options import Line
 from wfst_p2t.decode.candidates import Candidate
 from wfst_p2t.errors import InputError
-from wfst_p2t.inspect.drawing import text_width
 from wfst_p2t.model import Model
 from wfst_p2t.progress import log
 from wfst_p2t.serial import json_line
+from wfst_p2t.writing.script import text_width
 
 
 def one_line(text: str) -> str:

@@ -1,6 +1,5 @@
 """A language's phonemes, and how dictionaries write them."""
 
-import tomllib
 import unicodedata
 from typing import Literal
 
@@ -45,5 +44,7 @@ class Language(msgspec.Struct, frozen=True):
 
 
 def languages() -> dict[str, Language]:
+    import tomllib  # only compiling needs it
+
     tables = tomllib.loads((FOLDER / "languages.toml").read_text("utf-8"))
     return msgspec.convert(tables, dict[str, Language])

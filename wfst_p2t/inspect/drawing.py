@@ -2,12 +2,12 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
 from wfst_p2t.inspect.stage import Stage
+from wfst_p2t.writing.script import text_width
 
 ROW, MOST_ROWS, FONT, EDGE = 26, 9, 14, 4
 NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -23,14 +23,6 @@ class Box(NamedTuple):
 
 def safe(text: str) -> str:
     return escape(NOT_XML.sub("\ufffd", text))
-
-
-def text_width(text: str) -> int:
-    """In terminal columns."""
-    return sum(
-        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
-        for c in text
-    )
 
 
 def _boxes(stage: Stage) -> list[Box]:

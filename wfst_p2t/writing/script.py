@@ -21,10 +21,11 @@ CLASSES = (DIGITS, LETTERS, OTHER, *dict.fromkeys(PUNCTUATION.values()))
 RUN_LABELS = {DIGITS: 2, LETTERS: 3, OTHER: 4}
 
 _MARKS = re.escape("".join(PUNCTUATION))
-_FOREIGN = re.compile(f"({NUMBER})|([{LATIN}]+)|([{_MARKS}])|[^{NATIVE}{LATIN}0-9０-９{_MARKS}\n]+")
+# Patterns with the Han ranges are slow to compile, so that waits for their first use.
+_FOREIGN = f"({NUMBER})|([{LATIN}]+)|([{_MARKS}])|[^{NATIVE}{LATIN}0-9０-９{_MARKS}\n]+"
+_HAS_NATIVE = f"[{NATIVE}]"
 _SENTENCE = re.compile("[^\n]{1,400}?(?:[。!?]{1,9}(?![」)。!?])|$)|[^\n]{1,400}", re.MULTILINE)
 _SPACED_WORD = re.compile(r"[^\W\d_]+(?:['-][^\W\d_]+)*|\d[\d.,]*")
-_HAS_NATIVE = re.compile(f"[{NATIVE}]")
 _TO_HIRAGANA = {code + 0x60: code for code in range(ord("ぁ"), ord("ゖ") + 1)}
 _TO_KATAKANA = {low: high for high, low in _TO_HIRAGANA.items()}
 
@@ -50,13 +51,15 @@ def _class_of(found: re.Match[str]) -> str:
 
 def fold(text: str) -> str:
     """Replace whatever would be typed as itself by the character of its class."""
-    return _FOREIGN.sub(_class_of, text)
+    return re.sub(_FOREIGN, _class_of, text)
 
 
 def sentences(text: str) -> Iterator[str]:
     """Folded sentences, none too long to segment, without those that have nothing to convert."""
     return (
-        each.strip() for each in _SENTENCE.findall(fold(widened(text))) if _HAS_NATIVE.search(each)
+        each.strip()
+        for each in _SENTENCE.findall(fold(widened(text)))
+        if re.search(_HAS_NATIVE, each)
     )
 
 
@@ -69,4 +72,12 @@ def class_symbol(char: str) -> str:
     """The phoneme, and the word, that a class is."""
     return {DIGITS: "<digits>", LETTERS: "<latin>", OTHER: "<other>", " ": "<space>"}.get(
         char, f"<{char}>"
+    )
+
+
+def text_width(text: str) -> int:
+    """In terminal columns."""
+    return sum(
+        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
     )

@@ -109,6 +109,10 @@ class Rescorer(Table, tag_field="kind", tag=str.lower, kw_only=True):
         return self.name or self.kind.replace("characters", "letters")
 
 
+# `paths`, `stack` and `beam` are accepted in the tables below, so that older recipes still compile.
+# They have no effect: every rescorer sees the lattice that `[search]` keeps.
+
+
 class Extended(Rescorer, kw_only=True):
     distance: Annotated[int, Meta(ge=2, le=7)] = 5
     pairs: Count = 200_000

@@ -83,7 +83,7 @@ class RescorerTraining:
             if len(held)
             else np.array(PAPER_LAMBDAS[: plan.distance])
         )
-        return parts, {"lambdas": (lambdas / lambdas.sum()).round(4).tolist(), "paths": plan.paths}
+        return parts, {"lambdas": (lambdas / lambdas.sum()).round(4).tolist()}
 
     def merged(self, plan: plans.Merged, name: str) -> Trained:
         first, second, frequent = np.zeros(self.text.size), np.zeros(self.text.size), []
@@ -112,12 +112,7 @@ class RescorerTraining:
                 ),
                 0.9,
             )
-        return ngram_parts(name, model), {
-            "lambda": share,
-            "distance": plan.distance,
-            "stack": plan.stack,
-            "beam": plan.beam,
-        }
+        return ngram_parts(name, model), {"lambda": share, "distance": plan.distance}
 
     def _classes(self, plan: plans.OverClasses, name: str) -> tuple[Array, Parts]:
         classes = np.arange(self.text.size, dtype=np.int32)
@@ -161,7 +156,7 @@ class RescorerTraining:
         }
         return tables | ngram_parts(name, model) | {
             f"{name}.syms": [*SPECIAL, *map(chr, alphabet)]
-        }, {"paths": plan.paths}
+        }, {}
 
     def phrase_counts(self, plan: plans.Bunsetsu, classes: Array) -> tuple[Array, Array, Array]:
         """Windows of classes, and how often each crossed a phrase boundary and did not."""

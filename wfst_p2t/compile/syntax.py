@@ -66,4 +66,4 @@ def syntax_parts(plan: Syntax, all_phrases: Iterator[str]) -> tuple[Parts, Resco
         "syntax.alone.npy": cost_of((np.bincount(real, minlength=model.trie.size) + 1) / len(real)),
         "syntax.syms": [*SPECIAL, *map(chr, alphabet)],
     }
-    return parts, Rescoring("syntax", "characters", [plan.weight], {"paths": plan.paths})
+    return parts, Rescoring("syntax", "characters", [plan.weight])

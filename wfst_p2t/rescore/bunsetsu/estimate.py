@@ -8,12 +8,17 @@ from wfst_p2t.ngram.pruning import prune
 from wfst_p2t.ngram.smoothing import Counts, Smoothing, estimate
 from wfst_p2t.rescore.bunsetsu.model import BunsetsuModel
 
-# A history's estimate of q leans on the shorter history's as if on this many occurrences.
-TRUST_IN_SHORTER = 4.0
+# q is smoothed toward the shorter history's estimate, with this pseudo-count.
+PSEUDO_COUNT = 4.0
 
 
 def boundary_predictor(
-    histories: Array, across: Array, within: Array, size: int, trust: float, min_count: int = 1
+    histories: Array,
+    across: Array,
+    within: Array,
+    size: int,
+    pseudo_count: float,
+    min_count: int = 1,
 ) -> NGram:
     """q for every history seen `min_count` times; a rarer one falls back on its last words."""
     histories = histories.copy()
@@ -25,8 +30,10 @@ def boundary_predictor(
     trie, q = total.trie, np.full(1, (across.sum() + 1) / (across.sum() + within.sum() + 2))
     costs = []
     for level in range(trie.order):
-        shorter, count = q[trie.suffixes[level]], total.levels[level] + trust
-        q = np.divide(ended.levels[level] + trust * shorter, count, out=shorter, where=count > 0)
+        shorter, count = q[trie.suffixes[level]], total.levels[level] + pseudo_count
+        q = np.divide(
+            ended.levels[level] + pseudo_count * shorter, count, out=shorter, where=count > 0
+        )
         costs.append(cost_of(np.minimum(q, 1)))
     return NGram(trie, costs, [np.zeros_like(cost) for cost in costs[:-1]])
 
@@ -58,7 +65,9 @@ def bunsetsu_model(
     )
     if max_ngrams:
         inter, intra = prune(inter, max_ngrams), prune(intra, max_ngrams)
-    trust = TRUST_IN_SHORTER if smoothing else 0.0
+    pseudo_count = PSEUDO_COUNT if smoothing else 0.0
     return BunsetsuModel(
-        inter, intra, boundary_predictor(rows[:, :-1], across, within, size, trust, min_count)
+        inter,
+        intra,
+        boundary_predictor(rows[:, :-1], across, within, size, pseudo_count, min_count),
     )

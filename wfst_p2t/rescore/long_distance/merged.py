@@ -1,4 +1,4 @@
-"""The merged long-distance bigram: P = (1 - λ) P_G + λ max P_ld(w | v), for v from 2 to 5 back."""
+"""The merged long-distance bigram: P = (1 - λ) P_G + λ max P_ld(w | v), with v 2 to 5 back."""
 
 import math
 from collections.abc import Sequence

@@ -22,7 +22,7 @@ KATAKANA_WORD = "<katakana>"
 ALL_KATAKANA = re.compile(f"[{KATAKANA}][{KATAKANA}ー]+")
 ALL_HIRAGANA = re.compile(f"[{HIRAGANA}ー]+")
 OTHER_READING = 0.01  # the weight of a reading that a dictionary lists and the text never showed
-TRUST_IN_ANALYSER = 4.0  # in occurrences whose typed reading is known
+PSEUDO_COUNT = 4.0  # of the analyser's readings, against the occurrences whose reading was typed
 INFLECTION = 0.01  # an unseen form's frequency, as a share of its dictionary form's
 UNSEEN = 0.1  # any other listed word's, as a share of a word seen once
 SMALLEST_CLASS = 30  # occurrences; a rarer part of speech joins <unk>
@@ -44,11 +44,11 @@ class Usage:
     def pronunciations(self) -> Iterator[tuple[str, float]]:
         """P(reading | word): what people typed, smoothed by analysers and dictionaries."""
         typed, total = self.typed or {}, sum(self.readings.values())
-        trust = TRUST_IN_ANALYSER if total else 0.0
+        pseudo_count = PSEUDO_COUNT if total else 0.0
         for reading in {**self.readings, **typed}:
-            expected = trust * self.readings.get(reading, 0) / (total or 1)
+            expected = pseudo_count * self.readings.get(reading, 0) / (total or 1)
             if count := typed.get(reading, 0) + expected:
-                yield reading, count / (sum(typed.values()) + trust)
+                yield reading, count / (sum(typed.values()) + pseudo_count)
 
 
 def _kind(tag: str) -> list[str]:

@@ -13,10 +13,10 @@ from wfst_p2t.input.typed import Input
 from wfst_p2t.rescore.base import Rescorer
 
 Words = Sequence[Word]
-WIDTH = 500  # the most arcs kept at one position, for a beam of up to USUAL_BEAM
 USUAL_BEAM = 11.0
+WIDTH = 500  # the most arcs kept at one position, for a beam of up to USUAL_BEAM
+MOST_ARCS = 1_000_000  # in one lattice, whatever the width
 SHORT = 16  # positions; in so few, no word source needs to prune
-MOST_ARCS = 1_000_000  # in one lattice, however wide the beam
 
 
 class WordSource(Protocol):
@@ -32,24 +32,25 @@ class WordSource(Protocol):
 
 
 class Beams(NamedTuple):
-    """How far behind the best path others are kept, in nats."""
+    """How far behind the best path others are kept, in nats, and how many at one position."""
 
     words: float  # while G's cost for the next word is only estimated
     lattice: float  # once G has scored the path, for rescoring
+    width: int = WIDTH
 
-    def widened(self, nats: float) -> "Beams":
-        return Beams(self.words + nats, self.lattice + nats)
+    @classmethod
+    def of(cls, words: float, lattice: float) -> "Beams":
+        """With a width that grows with the beams, so that it is seldom what prunes."""
+        return cls(words, lattice, int(WIDTH * min(max(words / USUAL_BEAM, 1), 20) ** 3))
 
-    def width(self, length: int) -> int:
-        """A wider beam keeps more arcs at a position, as far as memory allows."""
-        if self.words <= USUAL_BEAM:
-            return WIDTH
-        return max(
-            int(min(WIDTH * min(self.words / USUAL_BEAM, 100) ** 3, MOST_ARCS / length)), WIDTH
-        )
+    def widened(self, nats: float, width: int = WIDTH) -> "Beams":
+        return Beams(self.words + nats, self.lattice + nats, max(self.width, width))
+
+    def over(self, stretch: "Stretch", nats: float) -> Beam:
+        return Beam(nats, min(self.width, max(MOST_ARCS // (stretch.end - stretch.start), WIDTH)))
 
 
-UNPRUNED = Beams(math.inf, math.inf)
+UNPRUNED = Beams.of(math.inf, math.inf)
 
 
 class Window(NamedTuple):
@@ -110,18 +111,18 @@ class Cascade:
         """The word lattice, with an estimate in place of each word's cost in G."""
         window, start, end, _, _ = stretch
         extra = [word for each in self.sources for word in self.extra_words(each, stretch, beams)]
-        beam = Beam(beams.words, beams.width(end - start))
+        beam = beams.over(stretch, beams.words)
         return window.phonemes.look_up(self.lexicon, self.source_costs, extra, start, end, beam)
 
     def scored(self, words: Lattice, stretch: Stretch, beams: Beams) -> Lattice:
-        beam = Beam(beams.words, beams.width(stretch.end - stretch.start))
+        beam = beams.over(stretch, beams.words)
         lattice = words.append(stretch.endings) if stretch.endings else words
         return lattice.apply_grammar(self.grammar, [word.label for word in stretch.history], beam)
 
     def rescored(self, scored: Lattice, stretch: Stretch, beams: Beams) -> Lattice:
         if not self.rescorers:
             return scored
-        beam = Beam(beams.lattice, beams.width(stretch.end - stretch.start))
+        beam = beams.over(stretch, beams.lattice)
         return scored.rescore(self.rescorers, stretch.history, beam)
 
     def path_lattice(self, words: Words, history: Words, endings: Sequence[Words]) -> Lattice:

@@ -90,10 +90,10 @@ def speller_for(bundle: Bundle, engine: Engine) -> Speller | None:
 def beams_for(bundle: Bundle, options: Options, rescored: bool) -> Beams:
     if options.beam is None:
         words, lattice = bundle.settings.word_beam, bundle.settings.lattice_beam
-        return Beams(words if rescored else words * WITHOUT_RESCORERS, lattice)
+        return Beams.of(words if rescored else words * WITHOUT_RESCORERS, lattice)
     if not options.beam > 0:
         raise InputError(f"the beam must be above 0, not {options.beam}")
-    return Beams(options.beam, options.beam)
+    return Beams.of(options.beam, options.beam)
 
 
 def _rescorers(bundle: Bundle, wanted: bool | Sequence[str]) -> list[Rescorer]:

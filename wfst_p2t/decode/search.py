@@ -15,7 +15,8 @@ from wfst_p2t.rescore.syntax.acceptor import PhraseAcceptor
 from wfst_p2t.words.user.suppression import Suppression
 
 # Nats added to the beams, in turn, while a lattice lacks what is wanted of it.
-WIDENINGS = (0.0, 4.0, 8.0, 16.0, math.inf)
+WIDENINGS = (0.0, 5.0, 15.0, math.inf)
+WIDTH_PER_TEXT = 30  # arcs at one position, for each text that is wanted
 SPARE_PATHS = 50  # drawn beyond those wanted: some may tie, or write the same text
 
 
@@ -117,7 +118,7 @@ class Search:
         own, found = self.writer.text(best.words), dict[str, Derivation]()
         ranked: list[tuple[float, str]] = []
         for extra in WIDENINGS if n else ():
-            beams = self.beams.widened(extra)
+            beams = self.beams.widened(extra, WIDTH_PER_TEXT * n)
             if extra or lattice is None:
                 lattice = self.weighed(
                     self.unsuppressed(self.words(stretch, beams)), stretch, beams

@@ -9,7 +9,6 @@ from wfst_p2t.decode.cascade import Words
 from wfst_p2t.decode.search import Search
 from wfst_p2t.decode.windows import Part, best_parts
 from wfst_p2t.fst.arcs import Fst
-from wfst_p2t.fst.engine import Beam
 from wfst_p2t.fst.graph import MARK, Graph, identity
 from wfst_p2t.inspect.drawing import stage_svg, stages_html
 from wfst_p2t.inspect.stage import Edge, Stage
@@ -108,7 +107,7 @@ def _stages(search: Search, part: Part) -> Iterator[tuple[str, Drawn]]:
     yield "words", _words(writer, part.words, lattice.graph())
     if search.syntax:
         yield "acceptor", _words(writer, part.words, (lattice := search.admitted(lattice)).graph())
-    scored, beam = cascade.scored(lattice, stretch, beams), Beam(beams.lattice, beams.width(length))
+    scored, beam = cascade.scored(lattice, stretch, beams), beams.over(stretch, beams.lattice)
     yield "scored", _words(writer, part.words, scored.graph())
     for count, rescorer in enumerate(cascade.rescorers, 1):
         lattice = scored.rescore(cascade.rescorers[:count], stretch.history, beam)

@@ -91,6 +91,14 @@ struct Column : Buffer {
   }
 
  private:
+  // One step of a binary search, without a branch. It does nothing to a range of one item.
+  template <class T>
+  void halve(Index& low, Index& count, Index value) const {
+    const Index middle = low + count / 2;
+    low = load<T>(data + sizeof(T) * middle) <= value ? middle : low;
+    count -= count / 2;
+  }
+
   template <class T>
   void search_all(Probe* probes, std::size_t count) const {
     Probe* waiting[kBatch];
@@ -103,11 +111,10 @@ struct Column : Buffer {
     while (left) {
       for (std::size_t at = 0, round = std::exchange(left, 0); at < round; ++at) {
         Probe* probe = waiting[at];
-        const Index half = probe->count / 2;
-        probe->low +=
-            half & -Index{load<T>(data + sizeof(T) * (probe->low + half)) <= probe->value};
-        probe->count -= half;
-        prefetch(probe->low + probe->count / 2);
+        Index low = probe->low, rest = probe->count;
+        for (int halving = 0; halving < 4; ++halving) halve<T>(low, rest, probe->value);
+        probe->low = low;
+        probe->count = rest;
         waiting[left] = probe;
         left += probe->count > 1;
       }
@@ -119,11 +126,7 @@ struct Column : Buffer {
 
   template <class T>
   Index search(Index low, Index count, Index value) const {
-    while (count > 1) {
-      const Index half = count / 2;
-      low += half & -Index{load<T>(data + sizeof(T) * (low + half)) <= value};
-      count -= half;
-    }
+    while (count > 1) halve<T>(low, count, value);
     return load<T>(data + sizeof(T) * low) == value ? low : kNone;
   }
 };

@@ -14,6 +14,7 @@ class Cutter {
   struct Found {
     double total;  // of the best whole path through it, from that node on
     Index entry, edge, last_node;
+    float pronunciation = 0, estimate = 0;
   };
 
   Cutter(const Product& product, const Lexicon& lexicon, Words& words)
@@ -43,11 +44,10 @@ class Cutter {
   Index add_word(const Found& found, Index end) {
     const Product::Edge& edge = product_.edges[found.edge];
     const Index entry = found.entry;
-    const double cost = best_[found.last_node].cost + edge.cost + product_.pronunciation(entry);
+    const double cost = best_[found.last_node].cost + edge.cost + found.pronunciation;
     return words_.add({product_.position(product_.nodes[start_]), end, lexicon_.labels[entry],
-                       lexicon_.units[entry], static_cast<float>(cost),
-                       static_cast<float>(product_.estimate(entry)), lexicon_.sources[entry], entry,
-                       reading(found.last_node)});
+                       lexicon_.units[entry], static_cast<float>(cost), found.estimate,
+                       lexicon_.sources[entry], entry, reading(found.last_node)});
   }
 
  private:
@@ -83,9 +83,14 @@ class Cutter {
   void end_word(Index node, Index at, double around, double budget) {
     const Product::Edge& edge = product_.edges[at];
     for (Index entry = edge.first; entry < edge.last; ++entry) {
-      const Found found{around + product_.pronunciation(entry) + product_.estimate(entry), entry,
-                        at, node};
-      if (found.total > budget && around + product_.floor(entry) > budget) break;
+      const Product::Price price = product_.price(entry);
+      const Found found{around + price.total(),
+                        entry,
+                        at,
+                        node,
+                        static_cast<float>(price.pronunciation),
+                        static_cast<float>(price.estimate)};
+      if (found.total > budget && around + price.floor > budget) break;
       if (found.total > budget || found.total == kInfinity) continue;
       // An open class may have several paths for one word. They are found one after another.
       auto twin = found_.rbegin();

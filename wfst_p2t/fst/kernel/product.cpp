@@ -9,19 +9,8 @@ namespace {
 constexpr int kMostEpsilons = 16;  // in a row, in an open class
 constexpr std::size_t kManyArcs = 24;
 constexpr Index kMostIndexed = 1 << 14;  // labels
-constexpr double kRounding = 1e-3;
 
 }  // namespace
-
-double Product::pronunciation(Index entry) const {
-  const Index source = lexicon_.sources[entry];
-  const double extra = source < source_costs_.size() ? source_costs_[source] : 0;
-  return on_grid(lexicon_.costs[entry] + extra);
-}
-
-double Product::floor(Index entry) const {
-  return lexicon_.costs[entry] + estimate(entry) + least_source_cost_ - kRounding;
-}
 
 std::uint64_t Product::key(Index phoneme_state, Index part, Index state) const {
   const auto parts = static_cast<Index>(lexicon_.open_classes.size()) + 1;
@@ -64,8 +53,10 @@ void Product::follow_tree(Index src, bool extends) {
     if (!state) continue;
     const Index first = lexicon_.first_entry[state], last = lexicon_.first_entry[state + 1];
     double least = kInfinity;
-    for (Index entry = first; entry < last && floor(entry) < least; ++entry) {
-      least = std::min(least, pronunciation(entry) + estimate(entry));
+    for (Index entry = first; entry < last; ++entry) {
+      const Price own = price(entry);
+      least = std::min(least, own.total());
+      if (own.floor >= least) break;
     }
     if (least < kInfinity)
       link(src, arc->dst, 0, 0, {0, kMark, first, last, arc->cost, arc->cost + least});
@@ -112,7 +103,7 @@ void Product::follow_class(Index src, Index part, Index state, double cost, int 
         check(next, "an open class ends a word without its mark");
         return link(src, arc.dst, part, next, {0, arc.label, 0, 0, total, total});
       }
-      const double least = total + pronunciation(output - 1) + estimate(output - 1);
+      const double least = total + price(output - 1).total();
       link(src, arc.dst, part, next, {0, kMark, output - 1, output, total, least});
     });
   }
@@ -188,6 +179,7 @@ void Product::expand(Index phoneme_state, const Words* extra, std::size_t width)
 
 void Product::prepare(Index start, Index end) {
   end_ = end;
+  least_source_cost_ = source_costs_.empty() ? 0 : kInfinity;
   for (const double cost : source_costs_) least_source_cost_ = std::min(least_source_cost_, cost);
   newest_.assign(phonemes_.size(), kNone);
   boundary_.assign(phonemes_.size(), false);

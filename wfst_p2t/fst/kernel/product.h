@@ -44,10 +44,20 @@ class Product {
   // The words that begin and end anywhere.
   void compose_everywhere();
 
-  double pronunciation(Index entry) const;
-  double estimate(Index entry) const { return on_grid(lexicon_.lookahead[lexicon_.labels[entry]]); }
-  // No later entry of the same reading costs less than this.
-  double floor(Index entry) const;
+  struct Price {
+    double pronunciation, estimate;
+    double floor;  // no later entry of the same reading costs less than this in all
+    double total() const { return pronunciation + estimate; }
+  };
+
+  Price price(Index entry) const {
+    const Index source = lexicon_.sources[entry];
+    const double own = lexicon_.costs[entry],
+                 estimate = on_grid(lexicon_.lookahead[lexicon_.labels[entry]]);
+    const double extra = source < source_costs_.size() ? source_costs_[source] : 0;
+    return {on_grid(own + extra), estimate, own + estimate + least_source_cost_ - kRounding};
+  }
+
   Index position(const Node& node) const { return phonemes_.states[node.phoneme_state].position; }
 
   std::vector<Node> nodes;
@@ -55,6 +65,8 @@ class Product {
   Labels order;
 
  private:
+  static constexpr double kRounding = 1e-3;
+
   void prepare(Index start, Index end);
   std::uint64_t key(Index phoneme_state, Index part, Index state) const;
   Index node(Index phoneme_state, Index part, Index state);

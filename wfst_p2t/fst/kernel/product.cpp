@@ -7,30 +7,44 @@ namespace kernel {
 namespace {
 
 constexpr int kMostEpsilons = 16;  // in a row, in an open class
+constexpr Index kCrowd = 16;       // nodes at one phoneme state; fewer are searched one by one
 constexpr std::size_t kManyArcs = 24;
 constexpr Index kMostIndexed = 1 << 14;  // labels
 
 }  // namespace
 
-std::uint64_t Product::key(Index phoneme_state, Index part, Index state) const {
-  const auto parts = static_cast<Index>(lexicon_.open_classes.size()) + 1;
-  return pair_key(phoneme_state * parts + part, state);
+Index Product::find(Index phoneme_state, Index part, Index state) const {
+  const Bucket& bucket = buckets_[phoneme_state];
+  if (bucket.crowd) {
+    const Index nth = bucket.crowd->numbers.find(pair_key(part, state));
+    return nth == kNone ? kNone : bucket.crowd->nodes[nth];
+  }
+  Index each = bucket.newest;
+  while (each != kNone && (nodes[each].state != state || nodes[each].part != part))
+    each = nodes[each].sibling;
+  return each;
 }
 
 Index Product::node(Index phoneme_state, Index part, Index state) {
-  const Index found = numbers_(key(phoneme_state, part, state));
-  if (found == nodes.size()) {
-    nodes.push_back(
-        {phoneme_state, part, state, newest_[phoneme_state], !!boundary_[phoneme_state]});
-    newest_[phoneme_state] = found;
+  if (const Index found = find(phoneme_state, part, state); found != kNone) return found;
+  Bucket& bucket = buckets_[phoneme_state];
+  const auto added = static_cast<Index>(nodes.size());
+  nodes.push_back(
+      {phoneme_state, part, state, std::exchange(bucket.newest, added), bucket.boundary});
+  if (++bucket.size < kCrowd) return added;
+  const bool first = !bucket.crowd;
+  if (first) bucket.crowd = std::make_unique<Bucket::Crowd>();
+  for (Index each = added; each != kNone; each = first ? nodes[each].sibling : kNone) {
+    bucket.crowd->numbers(pair_key(nodes[each].part, nodes[each].state));
+    bucket.crowd->nodes.push_back(each);
   }
-  return found;
+  return added;
 }
 
 void Product::link(Index src, Index phoneme_state, Index part, Index state, Edge edge) {
   const State& reached = phonemes_.states[phoneme_state];
   if (reached.position > end_) return;
-  if (reached.position == end_ && boundary_[phoneme_state] && final_ != kNone) {
+  if (reached.position == end_ && buckets_[phoneme_state].boundary && final_ != kNone) {
     if (state) return;  // L wants another word after this one
     const double final = end_ == phonemes_.states.back().position ? reached.final : 0;
     edge.cost += final;
@@ -87,7 +101,7 @@ void Product::follow_class(Index src, Index part, Index state, double cost, int 
   Automaton::Matcher epsilons = matcher;
   const auto back_off = [&](Index, double own, Index next) {
     // If the next state is about to be expanded here anyway, its arcs need not be followed twice.
-    const Index twin = numbers_.find(key(nodes[src].phoneme_state, part, next));
+    const Index twin = find(nodes[src].phoneme_state, part, next);
     if (twin != kNone && twin != src && nodes[twin].rank == kNone &&
         nodes[twin].spent < kInfinity && !nodes[twin].opens) {
       nodes[twin].spent = std::min(nodes[twin].spent, nodes[src].spent + cost + own);
@@ -123,7 +137,7 @@ void Product::follow_extra(Index src, const Words& extra) {
                              [&](const State& own) { return own.position < word.end; }) -
         states.begin());
     for (; state < phonemes_.size() && states[state].position == word.end; ++state) {
-      if (!boundary_[state]) continue;
+      if (!buckets_[state].boundary) continue;
       link(src, state, 0, 0, {0, 0, *each, *each + 1, 0, double{word.cost} + word.estimate});
     }
   }
@@ -141,7 +155,7 @@ void Product::index_arcs(Index phoneme_state) {
 
 void Product::expand(Index phoneme_state, const Words* extra, std::size_t width) {
   here_.clear();
-  for (Index each = newest_[phoneme_state]; each != kNone; each = nodes[each].sibling) {
+  for (Index each = buckets_[phoneme_state].newest; each != kNone; each = nodes[each].sibling) {
     if (nodes[each].spent < kInfinity) here_.push_back(each);
   }
   index_arcs(phoneme_state);
@@ -175,20 +189,20 @@ void Product::expand(Index phoneme_state, const Words* extra, std::size_t width)
     }
     nodes[src].last_edge = static_cast<Index>(edges.size());
   }
+  buckets_[phoneme_state].crowd.reset();
 }
 
 void Product::prepare(Index start, Index end) {
   end_ = end;
   least_source_cost_ = source_costs_.empty() ? 0 : kInfinity;
   for (const double cost : source_costs_) least_source_cost_ = std::min(least_source_cost_, cost);
-  newest_.assign(phonemes_.size(), kNone);
-  boundary_.assign(phonemes_.size(), false);
-  boundary_[0] = true;
-  for (const Arc& arc : phonemes_.arcs) boundary_[arc.dst] |= arc.label == kMark;
+  buckets_.resize(phonemes_.size());
+  buckets_[0].boundary = true;
+  for (const Arc& arc : phonemes_.arcs) buckets_[arc.dst].boundary |= arc.label == kMark;
   nodes.reserve(8 * phonemes_.size());
   edges.reserve(16 * phonemes_.size());
   for (Index state = 0; state < phonemes_.size(); ++state) {
-    if (boundary_[state] && (start == kNone || phonemes_.states[state].position == start)) {
+    if (buckets_[state].boundary && (start == kNone || phonemes_.states[state].position == start)) {
       const Index root = node(state, 0, 0);
       nodes[root].spent = 0;
     }
@@ -201,7 +215,7 @@ void Product::compose(const Words& extra, Index start, Index end, std::size_t wi
   std::iota(extra_order_.begin(), extra_order_.end(), 0);
   std::stable_sort(extra_order_.begin(), extra_order_.end(),
                    [&](Index a, Index b) { return extra[a].start < extra[b].start; });
-  final_ = numbers_(pair_key(kNone, kNone));
+  final_ = static_cast<Index>(nodes.size());
   nodes.push_back({0, 0, 0, kNone, true});
   for (Index state = 0; state < phonemes_.size(); ++state) expand(state, &extra, width);
   nodes[final_].ahead = 0;

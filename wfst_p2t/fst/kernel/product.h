@@ -34,10 +34,7 @@ class Product {
   };
 
   Product(const Lattice& phonemes, const Lexicon& lexicon, const std::vector<double>& source_costs)
-      : phonemes_(phonemes),
-        lexicon_(lexicon),
-        source_costs_(source_costs),
-        numbers_(4 * phonemes.size()) {}
+      : phonemes_(phonemes), lexicon_(lexicon), source_costs_(source_costs) {}
 
   // The paths from one position to another, which all end in one node: the last of `order`.
   void compose(const Words& extra, Index start, Index end, std::size_t width);
@@ -67,8 +64,19 @@ class Product {
  private:
   static constexpr double kRounding = 1e-3;
 
+  // The nodes at one phoneme state.
+  struct Bucket {
+    struct Crowd {
+      Numbering numbers;
+      Labels nodes;
+    };
+    Index newest = kNone, size = 0;
+    bool boundary = false;  // whether the state lies between words
+    std::unique_ptr<Crowd> crowd;
+  };
+
   void prepare(Index start, Index end);
-  std::uint64_t key(Index phoneme_state, Index part, Index state) const;
+  Index find(Index phoneme_state, Index part, Index state) const;
   Index node(Index phoneme_state, Index part, Index state);
   void link(Index src, Index phoneme_state, Index part, Index state, Edge edge);
   void expand(Index phoneme_state, const Words* extra, std::size_t width);
@@ -81,12 +89,10 @@ class Product {
   const Lexicon& lexicon_;
   const std::vector<double>& source_costs_;
   double least_source_cost_ = 0;
-  Numbering numbers_;
-  Labels newest_;               // node at each phoneme state
-  std::vector<char> boundary_;  // whether a phoneme state lies between words
-  Labels here_;                 // the nodes being expanded
-  Labels first_arc_;            // for each label, among the arcs that leave them; may be empty
-  Labels extra_order_;          // by start
+  std::vector<Bucket> buckets_;
+  Labels here_;         // the nodes being expanded
+  Labels first_arc_;    // for each label, among the arcs that leave them; may be empty
+  Labels extra_order_;  // by start
   Index end_ = 0, final_ = kNone;
 };
 

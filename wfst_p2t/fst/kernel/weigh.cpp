@@ -106,20 +106,40 @@ class Composition {
     return least;
   }
 
+  // A state's hypotheses within the limit, and its arcs with the least cost to the end by each.
+  // If they make too many pairs, it sorts both lists, best first, and returns true.
+  bool list_choices(Index state, double limit) {
+    rivals_.clear();
+    onward_.clear();
+    for (Index each = newest_[state]; each != kNone; each = hypotheses_[each].sibling) {
+      const double spent = hypotheses_[each].spent;
+      if (spent + in_.states[state].ahead <= limit) rivals_.emplace_back(spent, each);
+    }
+    for (const Arc& arc : in_.leaving(state))
+      onward_.emplace_back(arc.cost + in_.states[arc.dst].ahead, &arc);
+    if (rivals_.size() * onward_.size() / 8 <= beam_.width) return false;
+    std::sort(rivals_.begin(), rivals_.end());
+    std::sort(onward_.begin(), onward_.end());
+    return true;
+  }
+
   // The extensions within the beam of the best path that has got this far, grouped by hypothesis.
   void choose(Index first, Index last) {
     double limit = least_from(first) + beam_.nats;
     bool narrowed = false;
     extensions_.clear();
     for (Index at = first; at < last; ++at) {
+      if (newest_[order_[at]] == kNone || least_[order_[at]] > limit) continue;
       const State& state = in_.states[order_[at]];
-      for (Index each = newest_[order_[at]]; each != kNone; each = hypotheses_[each].sibling) {
-        const double spent = hypotheses_[each].spent;
-        if (spent + state.ahead > limit) continue;
+      const bool crowded = list_choices(order_[at], limit);
+      for (const auto& [spent, each] : rivals_) {
         if (state.final < kInfinity) extensions_.push_back({spent + state.final, each, nullptr});
-        for (const Arc& arc : in_.leaving(order_[at])) {
-          const double total = spent + arc.cost + in_.states[arc.dst].ahead;
-          if (total <= limit) extensions_.push_back({total, each, &arc});
+        for (const auto& [rest, arc] : onward_) {
+          if (spent + rest <= limit) {
+            extensions_.push_back({spent + rest, each, arc});
+          } else if (crowded) {
+            break;
+          }
         }
         if (extensions_.size() / 2 > beam_.width) {
           limit = narrow();
@@ -182,6 +202,8 @@ class Composition {
   Numbering numbers_;
   std::vector<Hypothesis> hypotheses_;
   std::vector<Extension> extensions_;
+  std::vector<std::pair<double, Index>> rivals_;
+  std::vector<std::pair<double, const Arc*>> onward_;
   std::vector<Arc> arcs_;
   Labels model_states_, next_, order_;
   Labels newest_;              // hypothesis at each state of the lattice

@@ -1,6 +1,7 @@
 """The `wfst-p2t` command. Exit status: 0 done, 1 bad data, 2 bad usage."""
 
 import argparse
+import gc
 import importlib
 import io
 import logging
@@ -76,6 +77,16 @@ def _as_typed(argument: str) -> str:
     )
 
 
+def _parse_own_arguments() -> argparse.Namespace:
+    """Parsing imports the command. What that creates lives for good, so the collector skips it."""
+    gc.disable()
+    try:
+        return _parse([*map(_as_typed, sys.argv[1:])])
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -85,7 +96,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        options = _parse([*map(_as_typed, sys.argv[1:])] if arguments is None else arguments)
+        options = _parse_own_arguments() if arguments is None else _parse(arguments)
         status = int(options.run(options) or 0)
         sys.stdout.flush()
         return status

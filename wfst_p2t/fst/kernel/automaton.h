@@ -30,7 +30,7 @@ struct Automaton {
     // Calls visit(output label, cost, next state) for each arc that reads this label.
     template <class Visit>
     void match(Index label, Visit&& visit) {
-      if (at_ != end_ && load<Index>(at_) < label) {
+      if (at_ != end_ && load<Index>(at_) < label && !jump_to(label)) {
         for (std::size_t count = (end_ - at_) / sizeof(Arc); count > 1; count -= count / 2) {
           const std::size_t half = count / 2 * sizeof(Arc);
           at_ += half & -std::size_t{load<Index>(at_ + half) < label};
@@ -45,8 +45,25 @@ struct Automaton {
     }
 
    private:
+    // Where a state has an arc for every label, this one's place follows from the last label.
+    bool jump_to(Index label) {
+      const std::size_t back = std::size_t{load<Index>(end_ - sizeof(Arc)) - label} + 1;
+      if (back >= (end_ - at_) / sizeof(Arc)) return false;
+      const std::uint8_t* guess = end_ - back * sizeof(Arc);
+      if (load<Index>(guess) != label || load<Index>(guess - sizeof(Arc)) == label) return false;
+      at_ = guess;
+      return true;
+    }
+
     const std::uint8_t *at_, *end_;
   };
+
+  // Starts loading the arcs that a search of this state reads first.
+  void prefetch_arcs(Index state) const {
+    const State own = load<State>(states.item(state));
+    for (std::size_t quarter = 0; quarter < 4; ++quarter)
+      arcs.prefetch(own.first + own.size * quarter / 4);
+  }
 
   Matcher matcher(Index state) const {
     const State own = load<State>(states.item(state));

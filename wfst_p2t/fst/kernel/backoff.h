@@ -17,7 +17,8 @@ class Backoff {
         backoffs_(std::move(backoffs)),
         suffixes_(std::move(suffixes)),
         size_(tree_.fan_out(0)),
-        trigrams_(tree_.is_inner(size_) ? tree_.first[size_ + 1] : kNone) {}
+        trigrams_(tree_.is_inner(size_) ? tree_.first[size_ + 1] : kNone),
+        samples_(sampled(tree_.labels)) {}
 
   Index unigram(Index label) const {
     check(label < size_, "a label is not in the n-gram model");
@@ -78,6 +79,8 @@ class Backoff {
     return state;
   }
 
+  static Column sampled(const Column& labels);
+  void narrow_to_blocks(Probe* probes, std::size_t count) const;
   void lookup_all(Step** steps, std::size_t count) const;
 
   // Backs `state` off until it has the label, and sets `found` to that n-gram.
@@ -94,6 +97,7 @@ class Backoff {
   Costs costs_, backoffs_;
   Column suffixes_;
   Index size_, trigrams_;
+  Column samples_;  // the first label of each block: small enough to stay in the cache
 };
 
 }  // namespace kernel

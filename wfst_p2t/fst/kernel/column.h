@@ -83,7 +83,8 @@ struct Column : Buffer {
     return search<std::uint8_t>(low, high - low, value);
   }
 
-  // Many searches in step, so that their cache misses overlap. Each `low` becomes `find`'s result.
+  // Many searches in step, so that their cache misses overlap. Each `low` becomes the last item
+  // that is not above the value, or stays where it is.
   void find_all(Probe* probes, std::size_t count) const {
     if (width == 4) return search_all<Index>(probes, count);
     if (width == 2) return search_all<std::uint16_t>(probes, count);
@@ -118,9 +119,6 @@ struct Column : Buffer {
         waiting[left] = probe;
         left += probe->count > 1;
       }
-    }
-    for (Probe* probe = probes; probe != probes + count; ++probe) {
-      if (load<T>(data + sizeof(T) * probe->low) != probe->value) probe->low = kNone;
     }
   }
 

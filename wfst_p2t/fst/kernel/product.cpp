@@ -115,6 +115,7 @@ void Product::follow_class(Index src, Index part, Index state, double cost, int 
       const double total = cost + arc.cost + own;
       if (arc.label != kMark) {
         check(next, "an open class ends a word without its mark");
+        lexicon_.open_classes[part - 1].states.prefetch(next);
         return link(src, arc.dst, part, next, {0, arc.label, 0, 0, total, total});
       }
       const double least = total + price(output - 1).total();
@@ -168,7 +169,12 @@ void Product::expand(Index phoneme_state, const Words* extra, std::size_t width)
     });
   }
   for (const Index each : here_) {
-    if (!nodes[each].part) lexicon_.prefetch_contents(nodes[each].state);
+    const Node& own = nodes[each];
+    if (own.part) {
+      lexicon_.open_classes[own.part - 1].prefetch_arcs(own.state);
+    } else {
+      lexicon_.prefetch_contents(own.state);
+    }
   }
   for (std::size_t nth = 0; nth < here_.size(); ++nth) {
     const Index src = here_[nth], part = nodes[src].part, state = nodes[src].state;

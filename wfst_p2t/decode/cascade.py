@@ -15,6 +15,7 @@ from wfst_p2t.rescore.base import Rescorer
 Words = Sequence[Word]
 USUAL_BEAM = 11.0
 WIDTH = 500  # the most arcs kept at one position, for a beam of up to USUAL_BEAM
+LONG = 120  # positions; a longer stretch gets no more arcs in all, down to half the width
 MOST_ARCS = 1_000_000  # in one lattice, whatever the width
 SHORT = 16  # positions; in so few, no word source needs to prune
 
@@ -47,7 +48,8 @@ class Beams(NamedTuple):
         return Beams(self.words + nats, self.lattice + nats, max(self.width, width))
 
     def over(self, stretch: "Stretch", nats: float) -> Beam:
-        return Beam(nats, min(self.width, max(MOST_ARCS // (stretch.end - stretch.start), WIDTH)))
+        arcs = min(self.width * LONG, MOST_ARCS)
+        return Beam(nats, min(self.width, max(arcs // (stretch.end - stretch.start), WIDTH // 2)))
 
 
 UNPRUNED = Beams.of(math.inf, math.inf)

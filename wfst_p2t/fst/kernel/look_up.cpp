@@ -1,7 +1,8 @@
 // Cutting the composition with L into words: one arc for each word on a path within the beam.
 #include <algorithm>
-#include <tuple>
+#include <functional>
 
+#include "best_few.h"
 #include "operations.h"
 #include "product.h"
 
@@ -30,14 +31,9 @@ class Cutter {
       const Index node = product_.order[waiting_.back()];
       waiting_.pop_back();
       follow(node, budget);
+      if (found_.size() / 2 > width) budget = keep_best(found_, width);
     }
-    if (found_.size() > width) {
-      std::nth_element(found_.begin(), found_.begin() + width, found_.end(),
-                       [](const Found& a, const Found& b) {
-                         return std::tie(a.total, a.entry) < std::tie(b.total, b.entry);
-                       });
-      found_.resize(width);
-    }
+    if (found_.size() > width) keep_best(found_, width);
     return found_;
   }
 
@@ -138,7 +134,7 @@ Lattice look_up(const Lattice& phonemes, std::shared_ptr<const Lexicon> lexicon,
   out.words = std::make_shared<Words>(lexicon);
   if (phonemes.empty() || start >= end) return out;
   Product product(phonemes, *lexicon, source_costs);
-  product.compose(extra, start, end, beam.width);
+  product.compose(extra, start, end, beam.nats, 2 * beam.width);
   const Index final = product.order.back();
   const double limit = product.nodes[final].spent + beam.nats;
   if (product.nodes[final].spent == kInfinity) return out;

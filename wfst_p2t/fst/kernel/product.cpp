@@ -54,7 +54,10 @@ void Product::link(Index src, Index phoneme_state, Index part, Index state, Edge
     edge.dst = node(phoneme_state, state ? part : 0, state);
   }
   if (edge.least == kInfinity) return;
-  nodes[edge.dst].spent = std::min(nodes[edge.dst].spent, nodes[src].spent + edge.least);
+  // A path that is this far behind another into the same node can never come within the beam.
+  const double spent = nodes[src].spent + edge.least;
+  if (spent > nodes[edge.dst].spent + beam_) return;
+  nodes[edge.dst].spent = std::min(nodes[edge.dst].spent, spent);
   edges.push_back(edge);
 }
 
@@ -162,11 +165,16 @@ void Product::expand(Index phoneme_state, const Words* extra, std::size_t width)
   index_arcs(phoneme_state);
   // The oldest first: they are the longest matches, which back off to the others.
   std::reverse(here_.begin(), here_.end());
-  // Where too many readings match, the dearest may end a word but not grow longer.
+  // Where too many readings could grow longer, only the cheapest do. Any may end a word.
   if (here_.size() > width) {
-    std::nth_element(here_.begin(), here_.begin() + width, here_.end(), [&](Index a, Index b) {
-      return std::pair(nodes[a].spent, a) < std::pair(nodes[b].spent, b);
+    const auto last = std::partition(here_.begin(), here_.end(), [&](Index each) {
+      return nodes[each].part || lexicon_.readings.fan_out(nodes[each].state);
     });
+    if (last > here_.begin() + width) {
+      std::nth_element(here_.begin(), here_.begin() + width, last, [&](Index a, Index b) {
+        return std::pair(nodes[a].spent, a) < std::pair(nodes[b].spent, b);
+      });
+    }
   }
   for (const Index each : here_) {
     const Node& own = nodes[each];
@@ -205,8 +213,8 @@ void Product::prepare(Index start, Index end) {
   buckets_.resize(phonemes_.size());
   buckets_[0].boundary = true;
   for (const Arc& arc : phonemes_.arcs) buckets_[arc.dst].boundary |= arc.label == kMark;
-  nodes.reserve(8 * phonemes_.size());
-  edges.reserve(16 * phonemes_.size());
+  nodes.reserve(8 * phonemes_.arcs.size());
+  edges.reserve(12 * phonemes_.arcs.size());
   for (Index state = 0; state < phonemes_.size(); ++state) {
     if (buckets_[state].boundary && (start == kNone || phonemes_.states[state].position == start)) {
       const Index root = node(state, 0, 0);
@@ -215,7 +223,8 @@ void Product::prepare(Index start, Index end) {
   }
 }
 
-void Product::compose(const Words& extra, Index start, Index end, std::size_t width) {
+void Product::compose(const Words& extra, Index start, Index end, double beam, std::size_t width) {
+  beam_ = beam;
   prepare(start, end);
   extra_order_.resize(extra.size());
   std::iota(extra_order_.begin(), extra_order_.end(), 0);

@@ -37,7 +37,7 @@ class Product {
       : phonemes_(phonemes), lexicon_(lexicon), source_costs_(source_costs) {}
 
   // The paths from one position to another, which all end in one node: the last of `order`.
-  void compose(const Words& extra, Index start, Index end, std::size_t width);
+  void compose(const Words& extra, Index start, Index end, double beam, std::size_t width);
   // The words that begin and end anywhere.
   void compose_everywhere();
 
@@ -88,7 +88,7 @@ class Product {
   const Lattice& phonemes_;
   const Lexicon& lexicon_;
   const std::vector<double>& source_costs_;
-  double least_source_cost_ = 0;
+  double least_source_cost_ = 0, beam_ = kInfinity;
   std::vector<Bucket> buckets_;
   Labels here_;         // the nodes being expanded
   Labels first_arc_;    // for each label, among the arcs that leave them; may be empty

@@ -1,8 +1,9 @@
 // Composing a lattice with a deterministic acceptor on the fly, position by position, with a beam.
 #include <algorithm>
 #include <numeric>
-#include <tuple>
+#include <utility>
 
+#include "best_few.h"
 #include "numbering.h"
 #include "operations.h"
 
@@ -86,17 +87,6 @@ class Composition {
     return found;
   }
 
-  // Keeps the best `width` extensions, and returns the total of the worst one kept.
-  double narrow() {
-    const auto cut = extensions_.begin() + (beam_.width - 1);
-    std::nth_element(
-        extensions_.begin(), cut, extensions_.end(), [](const Extension& a, const Extension& b) {
-          return std::tie(a.total, a.hypothesis, a.arc) < std::tie(b.total, b.hypothesis, b.arc);
-        });
-    extensions_.resize(beam_.width);
-    return extensions_.back().total;
-  }
-
   // The best expected total of the hypotheses that wait at this place in `order_` or later.
   double least_from(Index first) const {
     double least = kInfinity;
@@ -126,7 +116,6 @@ class Composition {
   // The extensions within the beam of the best path that has got this far, grouped by hypothesis.
   void choose(Index first, Index last) {
     double limit = least_from(first) + beam_.nats;
-    bool narrowed = false;
     extensions_.clear();
     for (Index at = first; at < last; ++at) {
       if (newest_[order_[at]] == kNone || least_[order_[at]] > limit) continue;
@@ -141,21 +130,10 @@ class Composition {
             break;
           }
         }
-        if (extensions_.size() / 2 > beam_.width) {
-          limit = narrow();
-          narrowed = true;
-        }
+        if (extensions_.size() / 2 > beam_.width) limit = keep_best(extensions_, beam_.width);
       }
     }
-    if (extensions_.size() > beam_.width) {
-      narrow();
-      narrowed = true;
-    }
-    if (narrowed) {
-      std::sort(extensions_.begin(), extensions_.end(), [](const Extension& a, const Extension& b) {
-        return std::tie(a.hypothesis, a.arc) < std::tie(b.hypothesis, b.arc);
-      });
-    }
+    if (extensions_.size() > beam_.width) keep_best(extensions_, beam_.width);
   }
 
   void expand(Index first, Index last) {

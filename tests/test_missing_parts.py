@@ -41,6 +41,14 @@ print(en.spell("K AE T"), ja.explain("きしゃ", context="新聞", expect="汽�
 
 
 @needs_kernel
+def test_adapting_needs_no_pynini(tiny_path, tmp_path):
+    done = command(
+        NO_PYNINI, "adapt", "-m", tiny_path, FIXTURES / "invented.txt", "-o", tmp_path / "a"
+    )
+    assert done.returncode == 0 and "蒼環機" in done.stdout, done.stderr
+
+
+@needs_kernel
 def test_what_needs_pynini_says_how_to_get_it(tiny_path, tmp_path):
     for arguments in (
         ("compile", FIXTURES / "tiny.toml", "-o", tmp_path / "out"),

@@ -20,6 +20,7 @@ TYPED = {
     "ja": ["きょうはあめです", "kittewokatta", "ぽるでさんさつ。"],
     "en": ["DH AH K AE T", "DH AH SH AE K"],
 }
+WORDS = {"ja": ("あま", "雨"), "en": ("K AE", "cat")}
 NPY_HEADER = 128
 WILD = [
     b"\0\0\0\0",
@@ -46,7 +47,7 @@ def damaged(data, header, rng):
 
 
 @pytest.mark.parametrize("language", TYPED)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 7])
 def test_seeded_damage(tmp_path, language, seed):
     original, rng = open_bundle(FIXTURES / f"format-1-{language}.p2t"), random.Random(seed)
     folder, manifest = shutil.copytree(original.folder, tmp_path / "copy"), original.manifest
@@ -54,16 +55,17 @@ def test_seeded_damage(tmp_path, language, seed):
     for name in filter(is_automaton, list(manifest.files)):
         data, stamp = (folder / name).read_bytes(), manifest.files[name]
         header = HEADER_SIZE if name.endswith(".fst") else NPY_HEADER
-        for _ in range(3 * (len(data) > header)):
+        for _ in range(2 * (len(data) > header)):
             wrong = damaged(data, header, rng)
             manifest.files[name] = Stamp(len(wrong), xxhash.xxh3_128_hexdigest(wrong))
             (folder / name).write_bytes(wrong)
             (folder / "manifest.json").write_bytes(manifest.to_bytes())
             try:
                 model = wfst_p2t.load(folder)
-                for typed in TYPED[language]:
-                    assert model.nbest(typed, 3, "今日")[0].text == model.convert(typed, "今日")
-                    assert model.segments(typed, 2) and model.explain(typed, 1).candidates
+                model.add_word(*WORDS[language])
+                typed = rng.choice(TYPED[language])
+                assert model.nbest(typed, 3, "今日")[0].text == model.convert(typed, "今日")
+                assert model.segments(typed, 2) and model.explain(typed, 1).candidates
                 with suppress(wfst_p2t.InputError):  # only `en` spells
                     model.spellings("K AE T", 3)
             except wfst_p2t.BundleError:

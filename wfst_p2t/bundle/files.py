@@ -68,7 +68,7 @@ class Files:
     """The files of a bundle of any format. They stay readable if the folder is replaced."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder = folder
+        self.folder, self._tables = folder, dict[str, Array]()
         try:
             self.manifest = parse_manifest((folder / MANIFEST).read_bytes(), folder / MANIFEST)
             self.names = list(self.manifest.files)
@@ -93,6 +93,11 @@ class Files:
     def table(self, name: str) -> Array | None:
         if name not in self:
             return None
+        if name not in self._tables:
+            self._tables[name] = self._parsed(name)
+        return self._tables[name]
+
+    def _parsed(self, name: str) -> Array:
         header = io.BytesIO(self._maps[name][:NPY_HEADER])
         try:
             np.lib.format.read_magic(header)

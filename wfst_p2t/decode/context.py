@@ -24,7 +24,7 @@ def _listed(text: str, bundle: Bundle) -> list[Word]:
     """Each entry's occurrences in the text."""
     lexicon = bundle.lexicon_fst
     start, end, entry = bundle.spellings.occurrences(code_points(text))
-    label = lexicon.labels[entry]
+    label = lexicon.labels_of(entry)
     columns = (
         start,
         end,

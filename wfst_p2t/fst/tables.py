@@ -1,5 +1,6 @@
 """The three kinds of automaton that a search reads. Their arrays are usually mapped files."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
@@ -173,8 +174,21 @@ class LexiconFst:
     relabel: Array = field(default_factory=lambda: np.zeros(0, np.uint8))
     copy_source: int = 255  # the words of this source are copied from the input
 
+    def labels_of(self, entries: Array) -> Array:
+        try:
+            labels: Array = self.labels[entries]
+            self.lookahead[labels]
+        except IndexError:
+            raise damaged_model("an entry or its label does not exist") from None
+        return labels
+
     def surface(self, entry: int) -> str:
-        return text_of(self.letters[self.first_letter[entry] : self.first_letter[entry + 1]])
+        if not 0 <= entry < len(self.first_letter) - 1:
+            raise damaged_model("an entry does not exist")
+        letters = self.letters[self.first_letter[entry] : self.first_letter[entry + 1]]
+        if letters.max(initial=0) > sys.maxunicode:
+            raise damaged_model("a letter is not a character")
+        return text_of(letters)
 
     def arcs(self, priced: bool = True) -> Arcs:
         """L as one transducer, from phonemes and MARKs to entries + 1."""
@@ -204,15 +218,14 @@ class LexiconFst:
             self.first_entry.searchsorted(np.asarray(entries, self.first_entry.dtype), "right") - 1
         )
         sizes, steps = np.zeros(len(state), np.int32), []
+        first, labels = self.readings.first, self.readings.labels
         while len(alive := np.flatnonzero(state)):  # from each reading's end up to the root
-            steps.append((alive, self.readings.labels[state[alive]]))
+            own = state[alive]
+            state[alive] = parent = first.searchsorted(own.astype(first.dtype), "right") - 1
+            if ((parent < 0) | (parent >= own) | (own >= len(labels))).any():
+                raise damaged_model("a tree's states are out of order")
+            steps.append((alive, labels[own]))
             sizes[alive] += 1
-            state[alive] = (
-                self.readings.first.searchsorted(
-                    state[alive].astype(self.readings.first.dtype), "right"
-                )
-                - 1
-            )
         values, ends = np.zeros(int(sizes.sum()), np.int32), sizes.cumsum()
         for back, (alive, labels) in enumerate(steps, 1):
             values[ends[alive] - back] = labels

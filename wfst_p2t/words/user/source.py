@@ -54,7 +54,7 @@ def _listed_entries(surfaces: Ragged, lexicon: LexiconFst, spellings: SurfaceInd
     which = first.searchsorted(start, "right") - 1
     whole = (start == first[which]) & (end - start == surfaces.sizes[which])
     which, entry = which[whole], entry[whole]
-    cost = lexicon.lookahead[lexicon.labels[entry]] + lexicon.costs[entry]
+    cost = lexicon.lookahead[lexicon.labels_of(entry)] + lexicon.costs[entry]
     dearest_first, found = np.argsort(-cost, kind="stable"), np.full(len(surfaces), -1)
     found[which[dearest_first]] = entry[dearest_first]
     return found

@@ -6,6 +6,7 @@ the manifest, the body, and a checksum of all that.
 
 import io
 import lzma
+import re
 import struct
 from pathlib import Path
 from typing import BinaryIO
@@ -16,6 +17,7 @@ import xxhash
 
 from wfst_p2t.arrays import Array, code_points, run_starts, text_of
 from wfst_p2t.bundle.manifest import Manifest, damaged, parse_manifest
+from wfst_p2t.bundle.ranks import with_ranks, without_ranks
 from wfst_p2t.errors import BundleError
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.fst.symbols import escape, unescape
@@ -30,6 +32,9 @@ HEADER = len(MAGIC) + SIZES.size
 DIGEST = 16
 BLOCK = 1 << 19
 STEPS_PER_NAT = 16
+# An n-gram table this long is rounded further: the room buys more n-grams, which matter more.
+LONG_TABLE, COARSE_STEPS_PER_NAT = 100_000, 4
+NGRAM_COSTS = re.compile(r".*\.(cost|backoff)[2-9]\.npy")
 
 
 class Column(msgspec.Struct, array_like=True):
@@ -93,6 +98,8 @@ def _columns_of(name: str, part: Part) -> list[Array]:
             np.diff(prefix, prepend=0),
             np.where(run_starts(prefix), word, np.diff(word, prepend=0)),
         ]
+    if len(part) >= LONG_TABLE and NGRAM_COSTS.fullmatch(name):
+        return [np.round(part * COARSE_STEPS_PER_NAT) / COARSE_STEPS_PER_NAT]
     return [part]
 
 
@@ -111,6 +118,7 @@ def _part_of(name: str, columns: list[Array]) -> Part:
 
 def pack(manifest: Manifest, parts: Parts) -> bytes:
     head = msgspec.structs.replace(manifest, files={}).to_bytes()
+    parts = with_ranks(parts)
     names = track(sorted(parts), "packing", len(parts))
     body = msgspec.msgpack.encode(
         {name: [*map(_column, _columns_of(name, parts[name]))] for name in names}
@@ -148,8 +156,7 @@ def unpack(data: bytes, path: Path) -> tuple[Manifest, Parts]:
         columns = msgspec.msgpack.decode(body, type=dict[str, list[Column]])
         if any(Path(name).name != name for name in columns):
             raise ValueError("it names a file outside the bundle")
-        return manifest, {
-            name: _part_of(name, [*map(_values, each)]) for name, each in columns.items()
-        }
-    except (msgspec.DecodeError, lzma.LZMAError, ValueError, TypeError) as error:
+        parts = {name: _part_of(name, [*map(_values, each)]) for name, each in columns.items()}
+        return manifest, without_ranks(parts)
+    except (msgspec.DecodeError, lzma.LZMAError, ValueError, TypeError, IndexError) as error:
         raise damaged(path, f"was altered: {error}") from None

@@ -5,15 +5,18 @@ import pytest
 from support import every_history, random_stream, write
 
 from wfst_p2t import InputError
+from wfst_p2t.bundle.ranks import with_ranks, without_ranks
 from wfst_p2t.formats.arpa import LN10, arpa_lines, read_arpa
 from wfst_p2t.fst.engine import Beam
 from wfst_p2t.fst.graph import chain
 from wfst_p2t.fst.tables import Automaton
 from wfst_p2t.ngram.acceptor import acceptor, as_backoff, as_ngram
-from wfst_p2t.ngram.mixture import em_weights, mix
+from wfst_p2t.ngram.editing import with_bigrams
+from wfst_p2t.ngram.mixture import HISTORY_POWER, em_weights, mix
 from wfst_p2t.ngram.model import BOS, EOS, SPECIAL, UNK, stream_of, windows
 from wfst_p2t.ngram.pruning import prune
 from wfst_p2t.ngram.smoothing import Counts, estimate, kneser_ney_discount, uniform
+from wfst_p2t.parts import ngram_parts
 
 SIZE = 9
 SMOOTHINGS = ["kneser-ney", "witten-bell", "good-turing"]
@@ -79,6 +82,40 @@ def test_a_mixture_is_the_weighted_sum_on_listed_ngrams():
     rows = one.trie.rows(2)
     expected = 0.75 * one.probability(rows) + 0.25 * two.probability(rows)
     assert mix([one, two], [3, 1]).probability(rows) == pytest.approx(expected, rel=1e-5)
+
+
+def test_with_frequencies_a_mixtures_weights_follow_the_history():
+    models = [model_of(1), model_of(2)]
+    frequencies = [np.exp(-model.costs[0].astype(float)) for model in models]
+    mixed = mix(models, [3, 1], frequencies)
+    assert_sums_to_one(mixed)
+    rows = models[0].trie.rows(2)
+    rows = rows[rows[:, 0] > BOS]
+    shares = [
+        weight * (frequency[rows[:, 0]] * model.probability(rows[:, :2])) ** HISTORY_POWER
+        for weight, frequency, model in zip([3, 1], frequencies, models, strict=True)
+    ]
+    expected = np.average([model.probability(rows) for model in models], axis=0, weights=shares)
+    assert mixed.probability(rows) == pytest.approx(expected, rel=1e-4)
+
+
+def test_set_bigrams_leave_a_model_that_sums_to_one():
+    model, pairs = prune(model_of(1), 12), np.array([[BOS, 7], [BOS, 8]])
+    changed = with_bigrams(model, pairs, np.array([0.125, 0.0625]))
+    assert changed.probability(pairs) == pytest.approx([0.125, 0.0625], rel=1e-5)
+    assert changed.probability(np.array([[5, 6]])) == pytest.approx(
+        model.probability(np.array([[5, 6]]))
+    )
+    assert_sums_to_one(changed)
+
+
+def test_ranks_give_back_the_keys():
+    parts = ngram_parts("G", model_of(1, order=5))
+    ranked = with_ranks(parts)
+    assert (ranked["G.key4.ranks.npy"] <= parts["G.key4.npy"] - EOS).all()
+    restored = without_ranks(ranked)
+    assert restored.keys() == parts.keys()
+    assert all(np.array_equal(restored[name], part) for name, part in parts.items())
 
 
 def test_em_recovers_the_weights_that_made_the_data():

@@ -1,14 +1,16 @@
 """Linear interpolation of n-gram models, and its weights by EM."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from wfst_p2t.arrays import Array
-from wfst_p2t.ngram.model import UNK, NGram, Trie
+from wfst_p2t.arrays import Array, run_starts
+from wfst_p2t.ngram.model import BOS, UNK, WORD_BITS, NGram, Trie
 from wfst_p2t.ngram.smoothing import normalised
 
 EM_ROUNDS = 100
+HISTORY_POWER = 0.65  # β
+LEAST_SHARE = 0.2  # of its unigram, added to a word's frequency, which may be 0
 UNLIKELY = 20.0  # the most that a word unknown to an imported model costs
 
 
@@ -26,24 +28,65 @@ def em_weights(probabilities: Array, counts: Array | None = None) -> Array:
     return weights
 
 
-def mix(models: Sequence[NGram], weights: Sequence[float]) -> NGram:
-    """One back-off model that equals the weighted sum on every n-gram that any model lists."""
+def union(tries: Sequence[Trie]) -> tuple[Trie, list[list[Array]]]:
+    """All their n-grams, and for each trie and level, where its own are among them."""
+    keys, places = [tries[0].keys[0]], [[trie.keys[0]] for trie in tries]
+    for level in range(1, max(trie.order for trie in tries)):
+        moved = [
+            (own, own[-1][trie.prefixes(level)].astype(np.int64) << WORD_BITS | trie.words(level))
+            for trie, own in zip(tries, places, strict=True)
+            if level < trie.order
+        ]
+        merged = np.sort(np.concatenate([each for _, each in moved]), kind="stable")
+        keys.append(merged[run_starts(merged)])
+        for own, each in moved:
+            own.append(keys[-1].searchsorted(each).astype(np.int32))
+    return Trie(keys), places
+
+
+def _costs_over(trie: Trie, model: NGram, places: Sequence[Array]) -> Iterator[Array]:
+    """For each level, the model's cost of each n-gram of a trie that holds its own."""
+    costs = model.costs[0].astype(np.float32)
+    yield costs
+    for level in range(1, trie.order):
+        costs = costs[trie.suffixes[level]]
+        if level < model.order:
+            backoffs = np.zeros(len(trie.keys[level - 1]), np.float32)
+            backoffs[places[level - 1]] = model.backoffs[level - 1]
+            costs += backoffs[trie.prefixes(level)]
+            costs[places[level]] = model.costs[level]
+        yield costs
+
+
+def mix(
+    models: Sequence[NGram], weights: Sequence[float], frequencies: Sequence[Array] | None = None
+) -> NGram:
+    """One back-off model that equals the weighted sum on every n-gram that any model lists.
+
+    Given each model's word frequencies, the weights depend on the history h, as in Bayesian
+    interpolation: λ_i(h) ∝ λ_i P_i(h)^β. A model then leads where its own kind of text is met.
+    """
     if len(models) == 1:
         return models[0]
-    grams = [
-        np.concatenate([model.trie.rows(level) for model in models if level < model.order])
-        for level in range(1, max(model.order for model in models))
-    ]
-    trie = Trie.of(grams, models[0].trie.size)
-    del grams
-    probabilities = []
-    for level in range(trie.order):
-        rows = trie.rows(level)
-        total = np.zeros(len(rows))
-        for model, weight in zip(models, weights, strict=True):
-            total += weight / sum(weights) * model.probability(rows)
-        probabilities.append(total)
-    return normalised(trie, probabilities)
+    trie, places = union([model.trie for model in models])
+    sums = [np.zeros(len(keys)) for keys in trie.keys]
+    totals = [np.zeros(1), *(np.zeros(len(keys)) for keys in trie.keys[:-1])]
+    for nth, (model, weight, own) in enumerate(zip(models, weights, places, strict=True)):
+        history = np.zeros(1)  # -ln P_i(h), for each history of the level
+        for level, costs in enumerate(_costs_over(trie, model, own)):
+            share = weight * np.exp(-HISTORY_POWER * history)
+            totals[level] += share
+            sums[level] += share[trie.prefixes(level)] * np.exp(-costs.astype(np.float64))
+            if frequencies is None or level + 1 == trie.order:
+                history = np.zeros(len(costs) * (level + 1 < trie.order))
+            elif level:
+                history = history[trie.prefixes(level)] + np.minimum(costs, UNLIKELY)
+            else:
+                history = -np.log(frequencies[nth] + LEAST_SHARE * np.exp(-costs) + 1e-30)
+                history[BOS] = 0
+    for level, (own_sums, total) in enumerate(zip(sums, totals, strict=True)):
+        own_sums /= total[trie.prefixes(level)]
+    return normalised(trie, sums)
 
 
 def relabelled(model: NGram, labels: Array, size: int) -> NGram:

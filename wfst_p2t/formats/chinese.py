@@ -6,13 +6,14 @@ from functools import cache
 from pathlib import Path
 
 from wfst_p2t.errors import bad_line, require
-from wfst_p2t.formats.lexicons import Listing
+from wfst_p2t.formats.lexicons import Listing, Mark
 from wfst_p2t.formats.text import StrPath, fields, lines
 from wfst_p2t.writing.script import HAN
 
 CEDICT = re.compile(r"(\S+) (\S+) \[([^\]]*)\] /(.*)")
 ALL_HAN = re.compile(f"[{HAN}]+")
 TAIWAN_READING = re.compile(r"Taiwan pr\. \[([^\]]*)\]")
+OFFENSIVE = re.compile(r"\([^)]*\b(derog|vulgar|offensive|slur)")
 MINOR = 0.1  # the weight of a variant spelling's reading, or of Taiwan's where CC-CEDICT notes it
 
 
@@ -31,7 +32,10 @@ def read_cedict(path: StrPath, encoding: str | None, traditional: bool) -> Itera
                 path, number, "expected CC-CEDICT's `Traditional Simplified [pin1 yin1] /meaning/`"
             )
         if ALL_HAN.fullmatch(surface := found[1 if traditional else 2]):
-            yield Listing(surface, found[3], MINOR if "variant of" in found[4] else 1.0)
+            marks = Mark.OFFENSIVE if OFFENSIVE.search(found[4].split("/")[0]) else Mark.NONE
+            yield Listing(
+                surface, found[3], MINOR if "variant of" in found[4] else 1.0, marks=marks
+            )
             for reading in TAIWAN_READING.findall(found[4]):
                 if len(reading.split()) == len(surface):
                     yield Listing(surface, reading, MINOR)

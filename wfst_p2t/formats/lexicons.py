@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from enum import IntFlag, auto
 from typing import NamedTuple
 
 from wfst_p2t.errors import bad_line
@@ -10,6 +11,16 @@ from wfst_p2t.formats.table import rows
 from wfst_p2t.formats.text import StrPath, fields, lines
 
 VARIANT = re.compile(r"(?<=.)\(\d+\)$")
+
+
+class Mark(IntFlag):
+    """What a dictionary says about a word's use."""
+
+    NONE = 0
+    COMMON = auto()
+    USUALLY_KANA = auto()
+    UNUSUAL = auto()  # archaic, or an irregular spelling or reading
+    OFFENSIVE = auto()
 
 
 class Listing(NamedTuple):
@@ -21,6 +32,8 @@ class Listing(NamedTuple):
     tag: str = ""
     lemma: str = ""
     line: int = 0
+    marks: Mark = Mark.NONE
+    prior: float = 0.0  # a frequency that the word has by being listed
 
 
 def _number(text: str) -> float | None:

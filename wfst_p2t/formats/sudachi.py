@@ -9,11 +9,12 @@ from itertools import pairwise
 
 from wfst_p2t.errors import require
 from wfst_p2t.formats.annotated import Sentence, Word
-from wfst_p2t.formats.lexicons import Listing
+from wfst_p2t.formats.lexicons import Listing, Mark
 from wfst_p2t.writing.numerals import COUNTERS, READINGS, joined
 from wfst_p2t.writing.script import NATIVE, hiragana
 
 KANA = re.compile("[ぁ-ゖァ-ヴー]+")
+KATAKANA_LETTER = re.compile("[ァ-ヴ]")
 ALL_NATIVE = re.compile(f"[{NATIVE}]+")
 NATIVE_RUNS = re.compile(f"([{NATIVE}]+)")
 NUMERAL = "名詞-数詞"
@@ -79,7 +80,16 @@ class Sudachi:
             if tag.startswith(PLACE) and len(surface) > 4 and not KANA.fullmatch(surface):
                 continue
             reading = surface if KANA.fullmatch(surface) else m.reading_form()
-            yield Listing(surface, hiragana(reading), 1.0, tag, m.dictionary_form())
+            lemma = m.dictionary_form()
+            marks = Mark.UNUSUAL if _is_unusual(lemma, m.normalized_form()) else Mark.NONE
+            yield Listing(surface, hiragana(reading), 1.0, tag, lemma, marks=marks)
+
+
+def _is_unusual(spelling: str, usual: str) -> bool:
+    """Whether it is katakana for a native word, or has other kanji or okurigana than usual."""
+    if KANA.fullmatch(spelling):
+        return spelling != hiragana(spelling) and not KATAKANA_LETTER.search(usual)
+    return spelling != usual
 
 
 def _counted(numeral: Word, counter: Word) -> Sentence:

@@ -13,7 +13,13 @@ from wfst_p2t.bundle.store import check_target, opened, save_bundle
 from wfst_p2t.compile.adapt.build import adapted
 from wfst_p2t.compile.characters import character_parts, segmenter_accuracy
 from wfst_p2t.compile.corpora import annotate_corpora
-from wfst_p2t.compile.dictionaries import frequencies, listings
+from wfst_p2t.compile.dictionaries import (
+    frequencies,
+    latin_frequencies,
+    listings,
+    symbol_names,
+    with_prior,
+)
 from wfst_p2t.compile.lexicon import LexiconBuilder
 from wfst_p2t.compile.recipe import Recipe, read_recipe
 from wfst_p2t.compile.rescorers import RescorerTraining
@@ -35,6 +41,7 @@ from wfst_p2t.ngram.lookahead import lookahead
 from wfst_p2t.ngram.model import NGram
 from wfst_p2t.parts import Parts, ngram_parts
 from wfst_p2t.progress import log
+from wfst_p2t.rescore.bunsetsu.inflections import inflection_roles
 
 LEAST_MEMORY = 64
 
@@ -46,17 +53,21 @@ def _lexicon(
     if language.typing == "kana":
         builder.add_katakana()
         builder.add_numbers()
+        builder.add_name_variants()
     if language.typing == "phones":
         builder.add_p2g()
-    grammars = typing_grammars(language, builder.labels)
+    characters = [
+        each
+        for source in recipe.characters
+        for each in read_characters(root / source.path, language.typing, source.encoding)
+    ]
+    builder.add_characters(characters)
+    builder.add_symbols(symbol_names(recipe, root))
+    latin = latin_frequencies(recipe, root)
+    grammars = typing_grammars(language, builder.labels, latin, builder.lettered_readings())
     parts = builder.parts() | {f"{name}.fst": Arcs.of(fst) for name, fst in grammars.items()}
     if not language.word_separator:
-        listed = (
-            each
-            for s in recipe.characters
-            for each in read_characters(root / s.path, language.typing, s.encoding)
-        )
-        parts |= character_parts(language, listed, builder.listed, frequency.tolist())
+        parts |= character_parts(language, characters, builder.listed, frequency.tolist())
     return parts
 
 
@@ -85,7 +96,9 @@ def _training_text(
 ) -> TrainingText:
     language = languages()[recipe.language]
     listed = [
-        each for source in recipe.lexicon for each in listings(source, root, recipe, language)
+        each
+        for source in recipe.lexicon
+        for each in with_prior(listings(source, root, recipe, language), source.prior)
     ]
     priors = [frequencies(prior, root, recipe) for prior in recipe.prior]
     annotations = annotate_corpora(recipe, root, workers, listed, priors)
@@ -106,6 +119,7 @@ def _rescorers(recipe: Recipe, training: RescorerTraining, settings: Settings) -
     parts: Parts = {}
     if tagger := training.tagger:
         parts |= {"phrases.tags.npy": tagger.tags, "phrases.weights.npy": tagger.weights}
+        parts["phrases.roles.npy"] = inflection_roles(training.text.vocabulary.tags)
     for plan in recipe.rescorer:
         tables, spec = training.train(plan)
         parts |= tables

@@ -1,16 +1,21 @@
 """A recipe's lexicons and word lists, whatever their format."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from wfst_p2t.compile.recipe import Dictionary, Prior, Recipe
 from wfst_p2t.errors import bad_line, require
 from wfst_p2t.formats import chinese
-from wfst_p2t.formats.lexicons import Listing, read_frequencies, read_lexicon
+from wfst_p2t.formats.cldr import read_annotations
+from wfst_p2t.formats.edict import read_edict, read_enamdict
+from wfst_p2t.formats.lexicons import Listing, Mark, read_frequencies, read_lexicon
 from wfst_p2t.formats.sudachi import sudachi
 from wfst_p2t.input.language import FIRST_PHONEME, Language
+from wfst_p2t.input.pinyin import letter_phonemes
 from wfst_p2t.progress import log, track
+from wfst_p2t.writing.tables import table
 
 CITATION_TONES = {"一": "yi1", "不": "bu4"}  # T, not the lexicon, knows their sandhi
 
@@ -22,6 +27,12 @@ def respelt(text: str, conversion: str, replacements: dict[str, str]) -> str:
     return text
 
 
+def _lettered_words() -> Iterator[Listing]:
+    for surface, reading in table("lettered_words"):
+        parts = (letter_phonemes(part) if part.isupper() else [part] for part in reading.split())
+        yield Listing(surface, " ".join(chain.from_iterable(parts)))
+
+
 def _read(source: Dictionary, root: Path) -> Iterator[Listing]:
     path, encoding = root / source.path, source.encoding
     match source.format:
@@ -31,6 +42,12 @@ def _read(source: Dictionary, root: Path) -> Iterator[Listing]:
             return chinese.jieba_listings()
         case "pypinyin":
             return chinese.pypinyin_listings()
+        case "lettered":
+            return _lettered_words()
+        case "edict":
+            return read_edict(path, encoding)
+        case "enamdict":
+            return read_enamdict(path, encoding)
         case "cedict-simplified" | "cedict-traditional":
             return chinese.read_cedict(path, encoding, source.format == "cedict-traditional")
         case "mcbopomofo":
@@ -41,7 +58,7 @@ def _read(source: Dictionary, root: Path) -> Iterator[Listing]:
 
 
 def _toned(surface: str, syllables: list[str]) -> list[str]:
-    syllables = [each if each[-1].isdigit() else each + "5" for each in syllables]
+    syllables = [each if each[-1] in "12345>" else each + "5" for each in syllables]
     if len(surface) != len(syllables):
         return syllables
     plain = (CITATION_TONES.get(char, "") for char in surface)
@@ -56,6 +73,7 @@ def listings(
 ) -> Iterator[Listing]:
     """A dictionary's entries, with readings as the language's phonemes."""
     valid, skipped = set(language.symbols()[FIRST_PHONEME:]), []
+    typed_instead = {row[0]: row[1] for row in table("interjections")}
     for listing in track(_read(source, root), f"{source.path or source.format}, entries"):
         phonemes = language.phonemes(listing.reading)
         phonemes = _toned(listing.surface, phonemes) if language.typing == "mandarin" else phonemes
@@ -63,7 +81,10 @@ def listings(
             surface = respelt(listing.surface, source.convert, recipe.words.replace)
             surface = surface.lower() if language.word_separator else surface
             reading = language.phoneme_separator.join(phonemes)
-            yield Listing(surface, reading, listing.weight * source.weight, *listing[3:])
+            weight, tag = listing.weight * source.weight, source.tag or listing.tag
+            yield Listing(surface, reading, weight, tag, *listing[4:])
+            if language.typing == "mandarin" and (usual := typed_instead.get(reading[:-1])):
+                yield Listing(surface, usual + reading[-1], weight, tag, *listing[4:])
         elif source.format == "table":
             unknown = next((each for each in phonemes if each not in valid), "")
             raise bad_line(
@@ -82,10 +103,10 @@ def listings(
         )
 
 
-def frequencies(prior: Prior, root: Path, recipe: Recipe) -> dict[str, float]:
+def frequencies(prior: Prior, root: Path, recipe: Recipe, language: str = "") -> dict[str, float]:
     if prior.format == "wordfreq":
         listed = require("wordfreq", "zh" if recipe.language == "zh" else "ja").get_frequency_dict(
-            recipe.language
+            language or recipe.language
         )
     elif prior.format == "jieba":
         listed = {surface: count for surface, count, _ in chinese.jieba_words()}
@@ -95,3 +116,33 @@ def frequencies(prior: Prior, root: Path, recipe: Recipe) -> dict[str, float]:
     for surface, count in listed.items():
         counts[respelt(surface, prior.convert, recipe.words.replace)] += count
     return counts
+
+
+def latin_frequencies(recipe: Recipe, root: Path) -> dict[str, float]:
+    """The recipe's lists of Latin words, each with its share."""
+    mixed: dict[str, float] = defaultdict(float)
+    for source in recipe.latin:
+        listed = frequencies(source, root, recipe, source.language).items()
+        own = [(w.lower(), n**source.power) for w, n in listed if w.isascii() and w.isalpha()]
+        total = sum(n for _, n in own) or 1
+        for word, n in own:
+            mixed[word] += source.weight * n / total
+    return mixed
+
+
+def symbol_names(recipe: Recipe, root: Path) -> Iterator[tuple[str, str]]:
+    for source in recipe.symbols:
+        if source.format == "cldr":
+            yield from read_annotations(root / source.path, source.encoding)
+        else:
+            yield from ((name, each) for name, some in table("symbols") for each in some.split())
+
+
+def with_prior(listed: Iterable[Listing], share: float) -> list[Listing]:
+    """The share is divided among a dictionary's common words or, if it marks none, among all."""
+    listed = list(listed)
+    if not share or not listed:
+        return listed
+    if not (common := sum(Mark.COMMON in each.marks for each in listed)):
+        return [each._replace(prior=share / len(listed)) for each in listed]
+    return [e._replace(prior=share / common) if Mark.COMMON in e.marks else e for e in listed]

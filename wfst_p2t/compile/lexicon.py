@@ -1,8 +1,9 @@
 """L's sources: the pronunciation model, what passes through, and defaults for unknown words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from wfst_p2t.formats.lexicons import Listing
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.input.language import FIRST_PHONEME, Language
 from wfst_p2t.input.units import label_map
@@ -11,9 +12,11 @@ from wfst_p2t.parts import Parts
 from wfst_p2t.progress import log
 from wfst_p2t.words.lexicon.entries import Entry, Lexicon, lexicon_parts
 from wfst_p2t.words.lexicon.estimate_vocabulary import ALL_KATAKANA, KATAKANA_WORD, Vocabulary
+from wfst_p2t.words.lexicon.name_variants import name_variants
 from wfst_p2t.words.lexicon.rare_readings import with_rare_reading_costs
 from wfst_p2t.words.numbers import STYLES, Numbers
 from wfst_p2t.words.open_classes import as_word_source, unknown_words
+from wfst_p2t.words.symbols import character_entries, symbol_entries
 from wfst_p2t.writing.numerals import COUNTERS
 from wfst_p2t.writing.script import CLASSES, DIGITS, class_symbol, katakana
 
@@ -23,6 +26,8 @@ NEVER_FIRST = "ぁぃぅぇぉっゃゅょゎー"
 BARE_NUMBER_COST, COUNTED_NUMBER_COST, UNSEEN_COUNTER_COST = 9.0, 4.5, 5.0
 STYLE_COSTS = {"digits": 0.5, "mixed": 0.0, "kanji": 1.5}
 FALLBACK_COST = 15.0
+SURNAME = "人名-姓"
+RARE_NAME_COST = 10.0  # within its label; a rarer surname gets no variants
 
 
 @dataclass
@@ -30,6 +35,7 @@ class LexiconBuilder:
     language: Language
     vocabulary: Vocabulary
     open_entries: list[Entry] = field(default_factory=list)
+    other_entries: list[Entry] = field(default_factory=list)
     automata: Parts = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -38,13 +44,15 @@ class LexiconBuilder:
         self.phonemes = range(FIRST_PHONEME, len(self.symbols))
         self.listed = list(self._listed())
 
+    def _reading(self, written: str) -> tuple[int, ...]:
+        """Empty if it cannot be typed."""
+        labels = tuple(self.labels.get(phoneme, 0) for phoneme in self.language.phonemes(written))
+        return labels if min(labels, default=0) >= FIRST_PHONEME else ()
+
     def _listed(self) -> Iterator[Entry]:
         untypable = []
         for surface, reading, word, cost in self.vocabulary.pronunciations():
-            labels = tuple(
-                self.labels.get(phoneme, 0) for phoneme in self.language.phonemes(reading)
-            )
-            if min(labels, default=0) >= FIRST_PHONEME:
+            if labels := self._reading(reading):
                 yield Entry(surface, labels, word, cost)
             else:
                 untypable.append(f"{surface}/{reading}")
@@ -54,6 +62,28 @@ class LexiconBuilder:
                 len(untypable),
                 " ".join(untypable[:5]),
             )
+
+    def lettered_readings(self) -> list[list[str]]:
+        """Those that hold a Latin letter's phoneme."""
+        letters = {label for label in self.phonemes if self.symbols[label].startswith("<")}
+        found = {tuple(e.reading) for e in self.listed if not letters.isdisjoint(e.reading)}
+        return [[self.symbols[label] for label in reading] for reading in sorted(found)]
+
+    def add_symbols(self, names: Iterable[tuple[str, str]]) -> None:
+        self.other_entries += symbol_entries(names, self.listed)
+
+    def add_characters(self, listed: Iterable[Listing]) -> None:
+        readings = ((each.surface, self._reading(each.reading)) for each in listed)
+        self.other_entries += character_entries((r for r in readings if r[1]), self.listed)
+
+    def add_name_variants(self) -> None:
+        surnames = (e for e in self.listed if self.vocabulary.tags[e.word].endswith(SURNAME))
+        self.other_entries += (
+            each
+            for entry in surnames
+            if entry.cost < RARE_NAME_COST
+            for each in name_variants(entry)
+        )
 
     def add_open_entry(self, entry: Entry) -> int:
         self.open_entries.append(entry)
@@ -88,10 +118,8 @@ class LexiconBuilder:
                 self.vocabulary.label(surface, each)
                 for each in (reading, COUNTERS.get(surface, [reading])[0])
             )
-            word = next(
-                (label for label in known if self.vocabulary.symbols[label].startswith(surface)),
-                UNK,
-            )
+            own = (surface, class_symbol(surface))
+            word = next((n for n in known if self.vocabulary.symbols[n].startswith(own)), UNK)
             counters[surface, reading] = self.add_open_entry(
                 Entry(surface, (), word, UNSEEN_COUNTER_COST * (word == UNK), "numbers")
             )
@@ -124,7 +152,8 @@ class LexiconBuilder:
     def parts(self) -> Parts:
         # In the order of their readings, entries compress well.
         listed = sorted(
-            [*self.listed, *self._defaults()], key=lambda entry: (entry.reading, entry.surface)
+            [*self.listed, *self.other_entries, *self._defaults()],
+            key=lambda entry: (entry.reading, entry.surface),
         )
         lexicon = with_rare_reading_costs(Lexicon.of([*self.open_entries, *listed]))
         log.info("L: %d entries", len(lexicon))

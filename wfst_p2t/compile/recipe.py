@@ -23,7 +23,7 @@ RESERVED_NAMES = (
     "phonemes", "phrases", "raw", "scored", "spell", "spellings", "substrings", "syntax",
     "user", "words",
 )  # fmt: skip
-FROM_PACKAGES = ("sudachi", "wordfreq", "jieba", "pypinyin")  # formats that need no path
+WITHOUT_PATH = ("sudachi", "wordfreq", "jieba", "pypinyin", "lettered", "conventional")  # formats
 
 
 class Table(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
@@ -48,6 +48,7 @@ class Corpus(Text, kw_only=True):
     share: Annotated[float, Meta(gt=0, le=1)] = 1.0
     hold_out: Annotated[int, Meta(ge=0)] = 0
     old_spelling: bool = False
+    least_weight: Annotated[float, Meta(ge=0, lt=1)] = 0.0
 
 
 class Dictionary(Text, kw_only=True):
@@ -60,14 +61,27 @@ class Dictionary(Text, kw_only=True):
         "unihan",
         "jieba",
         "pypinyin",
+        "lettered",
+        "edict",
+        "enamdict",
     ] = "table"
     weight: Positive = 1.0
+    tag: str = ""
+    prior: Annotated[float, Meta(ge=0, lt=1)] = 0.0
 
 
 class Prior(Text, kw_only=True):
     format: Literal["table", "wordfreq", "jieba"] = "table"
     power: Positive = 1.0
     weight: Annotated[float, Meta(gt=0, lt=1)] = 0.3
+
+
+class LatinWords(Prior, kw_only=True):
+    language: str = ""
+
+
+class Symbols(Source, kw_only=True):
+    format: Literal["cldr", "conventional"] = "cldr"
 
 
 class Words(Table):
@@ -84,6 +98,7 @@ class Grammar(Table):
     smoothing: Smoothing = "kneser-ney"
     max_ngrams: Count | None = None
     arpa: str = ""
+    phrase_starts: Annotated[float, Meta(ge=0, lt=1)] = 0.0
 
 
 class Search(Table):
@@ -187,6 +202,8 @@ class Recipe(Table):
     lexicon: list[Dictionary] = []
     prior: list[Prior] = []
     characters: list[Source] = []
+    latin: list[LatinWords] = []
+    symbols: list[Symbols] = []
     rescorer: list[Extended | Merged | Classes | Bunsetsu | Characters] = []
     syntax: Syntax | None = None
     adapt: Adaptation | None = None
@@ -201,6 +218,8 @@ class Recipe(Table):
             *self.lexicon,
             *self.prior,
             *self.characters,
+            *self.latin,
+            *self.symbols,
             *self.p2g.pairs,
             *self.p2g.word_list,
         ]
@@ -274,7 +293,7 @@ def _problem(recipe: Recipe, root: Path) -> str | None:
         return "a rescorer is trained on text: add a [[corpus]]"
     sources = [*recipe.sources(), *filter(None, [recipe.adapt])]
     for source in sources:
-        if not source.path and getattr(source, "format", "") not in FROM_PACKAGES:
+        if not source.path and getattr(source, "format", "") not in WITHOUT_PATH:
             return f"a {type(source).__name__.lower()} table has no `path`"
     for name in (*(source.path for source in sources), recipe.ngram.arpa):
         if name and not (root / name).exists():

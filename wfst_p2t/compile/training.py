@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 
 from wfst_p2t.arrays import Array, Ragged
 from wfst_p2t.compile.annotate import READERS
+from wfst_p2t.compile.bigrams import with_phrase_starts
 from wfst_p2t.compile.corpora import Annotation
 from wfst_p2t.compile.counting import Marked, count
 from wfst_p2t.compile.recipe import Grammar
@@ -23,11 +24,24 @@ from wfst_p2t.ngram.model import BOS, EOS, UNK, NGram, windows
 from wfst_p2t.ngram.pruning import prune
 from wfst_p2t.ngram.smoothing import Counts, estimate, uniform
 from wfst_p2t.progress import log
-from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
+from wfst_p2t.words.lexicon.estimate_vocabulary import ALL_HIRAGANA, Vocabulary
 from wfst_p2t.writing.script import class_symbol, fold
 
 LEAST_WEIGHT = 0.02  # EM sees little text; no group should vanish on its word
 ROOM_TO_MIX = 1.5  # each group's model is first cut to this many times the final size
+
+
+def _short_phrase(sentence: Sequence[Form]) -> list[Form]:
+    """A word from its middle that is not kana, with any kana after it."""
+    starts = [
+        at
+        for at, form in enumerate(sentence)
+        if len(form.surface) > 1 and not ALL_HIRAGANA.fullmatch(form.surface)
+    ]
+    if len(starts) < 2:
+        return []
+    word, *rest = sentence[starts[len(starts) // 2] :]
+    return [word, *takewhile(lambda form: ALL_HIRAGANA.fullmatch(form.surface), rest)]
 
 
 @dataclass
@@ -67,9 +81,9 @@ class TrainingText:
         ]
 
     def examples(self, language: Language) -> list[tuple[str, str]]:
-        """The held-out sentences, as they would be typed and as they are written."""
-        found = []
-        for forms in self.held_out_sentences():
+        """The held-out sentences and a phrase of each, as they would be typed and as written."""
+        found, sentences = [], self.held_out_sentences()
+        for forms in (*sentences, *filter(None, map(_short_phrase, sentences))):
             readings = [
                 form.typed or form.reading or self.vocabulary.reading(form.surface)
                 for form in forms
@@ -142,23 +156,32 @@ class TrainingText:
         return models, frequencies
 
     def fit_weights(self, models: Sequence[NGram]) -> None:
-        """Weigh the groups by EM on the held-out text, unless the recipe weighs them."""
-        if len(self.held_out) and not any(each.corpus.weight for each in self.annotations):
-            rows = windows(self.held_out, models[0].order)
-            found = np.maximum(
-                em_weights(np.stack([m.probability(rows) for m in models], axis=1)), LEAST_WEIGHT
+        """Weigh the groups by EM on the held-out text, unless the recipe weighs them.
+
+        Each held-out sentence counts alike, so that long ones do not outvote what people type.
+        """
+        if not len(self.held_out) or any(each.corpus.weight for each in self.annotations):
+            return
+        rows = windows(self.held_out, models[0].order)
+        lengths = np.diff(np.flatnonzero(rows[:, -1] == EOS), prepend=-1)
+        probabilities = np.stack([model.probability(rows) for model in models], axis=1)
+        found = em_weights(probabilities, (1 / lengths).repeat(lengths))
+        least = [
+            max(
+                LEAST_WEIGHT, *(e.corpus.least_weight for e in self.annotations if e.group == group)
             )
-            self.weights = dict(
-                zip(self.weights, (found / found.sum()).round(4).tolist(), strict=True)
-            )
-            log.info("weights by EM: %s", self.weights)
+            for group in self.weights
+        ]
+        found = np.maximum(found, least)
+        self.weights = dict(zip(self.weights, (found / found.sum()).round(4).tolist(), strict=True))
+        log.info("weights by EM: %s", self.weights)
 
     def combined(
         self, grammar: Grammar, models: list[NGram], frequencies: list[Array]
     ) -> tuple[NGram, Array]:
         weights = list(self.weights.values())
         frequency = np.average(frequencies, axis=0, weights=weights)
-        model = mix(models, weights)
+        model = mix(models, weights, frequencies)
         models.clear()
         return prune(
             model, grammar.max_ngrams, frequency
@@ -174,6 +197,8 @@ class TrainingText:
         models, frequencies = self.group_models(grammar, prior=prior)
         self.fit_weights(models)
         model, frequency = self.combined(grammar, models, frequencies)
+        if grammar.phrase_starts:
+            model = with_phrase_starts(model, self.vocabulary, grammar.phrase_starts)
         # Kneser-Ney's unigrams carry the prior and are never 0; the counts say what is common.
         return model, (frequency + np.exp(-model.costs[0].astype(np.float64))) / 2
 

@@ -10,10 +10,11 @@ from wfst_p2t.compile.shards import Form
 from wfst_p2t.formats.lexicons import Listing
 from wfst_p2t.ngram.model import UNK, NGram
 from wfst_p2t.progress import log, track
-from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
+from wfst_p2t.words.lexicon.estimate_vocabulary import Key, Vocabulary
 from wfst_p2t.words.lexicon.old_spellings import modern_spellings
 
 Respelling = dict[tuple[str, str], str]
+SOURCE_SIZE_POWER = 0.25  # a source of 16 times the size counts twice in how far a word spreads
 
 
 def first_weights(annotations: Sequence[Annotation], sizes: dict[str, int]) -> dict[str, float]:
@@ -60,10 +61,12 @@ def gather(
     for each, counts in counted:
         scale = (1 - prior_weight) * weights[each.group] / max(sizes[each.group], 1)
         spelt = respelling if each.corpus.old_spelling else {}
-        for (surface, reading, tag, typed), count in counts.items():
-            vocabulary.observe(
-                spelt.get((surface, reading), surface), reading, tag, typed, count, count * scale
-            )
+        own: Counter[Key] = Counter()
+        for (written, reading, tag, typed), count in counts.items():
+            surface = spelt.get((written, reading), written)
+            vocabulary.observe(surface, reading, tag, typed, count, count * scale)
+            own[vocabulary.key(surface, reading)] += count
+        vocabulary.observe_source(own, counts.total() ** SOURCE_SIZE_POWER)
     if imported:  # each of an ARPA model's words needs a label of its own
         for word, cost in list(zip(imported[1], imported[0].costs[0].tolist(), strict=True))[
             UNK + 1 :

@@ -4,11 +4,24 @@ from collections.abc import Iterator
 
 from wfst_p2t.fst.arcs import Fst
 from wfst_p2t.fst.library import pynini
-from wfst_p2t.input.units import Labels, Row, closed, passthrough, units, word_end
+from wfst_p2t.input.units import (
+    Labels,
+    Row,
+    closed,
+    leading_apostrophe,
+    passthrough,
+    skip,
+    spaced,
+    units,
+    word_end,
+)
 from wfst_p2t.writing.tables import table
 
 DOUBLING = "bcdfghjkmpqrstvwyz"
-LATIN_RUN_COST = 4.0
+LATIN_RUN_COST, SPACE_COST = 4.0, 8.0
+SPACE_IN_WORD_COST = 3.0
+# Of a plain n as ん where it could begin a syllable: kinyoubi, renai.
+N_BEFORE_Y_COST, N_BEFORE_VOWEL_COST = 1.5, 5.0
 
 
 def kana_grammar(labels: Labels) -> Fst:
@@ -27,7 +40,7 @@ def _romaji_rows() -> Iterator[Row]:
     yield "nn", "ん", 0.0
 
 
-def romaji_grammar(labels: Labels) -> Fst:
+def romaji_grammar(labels: Labels, latin: Fst) -> Fst:
     rows = list(_romaji_rows())
 
     def starting(*prefixes: str) -> Fst:
@@ -39,9 +52,17 @@ def romaji_grammar(labels: Labels) -> Fst:
     doubled = pynini.union(*(before(letter, "っ", starting(letter)) for letter in DOUBLING))
     doubled |= before("t", "っ", starting("ch"))
     consonant = starting(*"bcdfghjklmnpqrstvwxz") | doubled
-    copied = passthrough(labels, LATIN_RUN_COST)
-    nasal = before("n", "ん", consonant) | before("m", "ん", starting("b", "m", "p"))
+    open_syllable = skip(N_BEFORE_Y_COST) + starting("y")
+    open_syllable |= skip(N_BEFORE_VOWEL_COST) + starting(*"aiueo")
+    nasal = before("n", "ん", consonant | open_syllable)
+    nasal |= before("m", "ん", starting("b", "m", "p"))
+    last_n = units([("n", "ん", 0)], labels)
+    nasal |= last_n + word_end() + leading_apostrophe(labels) + starting("")
     syllable = starting("") | doubled | nasal
     lengthened = syllable + (word_end().ques + units([("-", "ー", 0)], labels)).star
-    last_n = before("n", "ん", pynini.accep(""))
-    return closed(lengthened | copied | last_n + copied, labels, ending=last_n)
+    copied = passthrough(labels, latin, LATIN_RUN_COST, SPACE_COST)
+    spaces = units([(" ", [], 0), ("\u3000", [], 0)], labels).closure(1)
+    gap = spaces + (word_end() | skip(SPACE_IN_WORD_COST))
+    unit = (lengthened + gap.ques | last_n + gap).optimize()
+    any_unit = spaced(unit, copied, spaces, SPACE_COST) | last_n + word_end() + copied
+    return closed(any_unit, labels, ending=last_n + word_end())

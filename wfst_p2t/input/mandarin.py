@@ -1,11 +1,30 @@
 """Typing grammars for Chinese: pinyin and zhuyin, with or without tones and separators."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from wfst_p2t.fst.arcs import Fst
-from wfst_p2t.input.pinyin import SEPARATORS, TONES, ZHUYIN_TONES, accented, spellings
-from wfst_p2t.input.units import Labels, Row, closed, label_map, passthrough, units, word_end
+from wfst_p2t.input.pinyin import (
+    SEPARATORS,
+    TONES,
+    ZHUYIN_TONES,
+    accented,
+    interjections,
+    spellings,
+)
+from wfst_p2t.input.shuangpin import shuangpin_spellings
+from wfst_p2t.input.typos import typos
+from wfst_p2t.input.units import (
+    Labels,
+    Row,
+    closed,
+    leading_apostrophe,
+    passthrough,
+    skip,
+    spaced,
+    units,
+    word_end,
+)
 from wfst_p2t.writing.tables import table
 
 UNSEPARATED_COST = 2.0  # so that xian is one syllable before it is two
@@ -14,6 +33,9 @@ U_FOR_V_COST = 4.0
 ERHUA_COST = 1.5
 INITIAL_COST = 2.0
 RUN_COST, SPACE_COST = 5.0, 13.0
+INTERJECTION_COST = 2.0
+# Of completing the last syllable: where it cannot stand as it is, and where it can.
+UNFINISHED_COST, EXTENDED_COST = 4.0, 8.0
 
 
 def tone_cost(syllable: str, typed: str, listed: str) -> float:
@@ -77,12 +99,102 @@ def _initial_rows() -> Iterator[Row]:
             yield from _with_tone(initial, syllable, "", INITIAL_COST)
 
 
-def mandarin_grammar(labels: Labels, initials: bool = False) -> Fst:
-    gap = units(((char, [], 0) for char in SEPARATORS), labels).closure(1)
-    unclosed = units([*_rows(False), *(_initial_rows() if initials else ())], labels)
-    no_gap = label_map([([0], [], UNSEPARATED_COST)])
-    syllable = ((units(_rows(True), labels) + gap.ques) | (unclosed + (gap | no_gap))).optimize()
-    copied = passthrough(labels, RUN_COST, SPACE_COST)
-    # The space before a syllable goes too, as the one after it does.
-    before = (copied + word_end() | label_map([([0], [], SPACE_COST)])) + gap
-    return closed(before.ques + syllable | copied, labels)
+def _typo_rows() -> Iterator[Row]:
+    """A slip that spells another syllable cannot be told from it, and is left alone."""
+    syllables = [syllable for syllable, _ in table("syllables")]
+    valid = {spelling for syllable in syllables for spelling in spellings(syllable)}
+    for syllable in syllables:
+        for typed, cost in typos(syllable):
+            yield from _with_tone(typed, syllable, "", cost) if typed not in valid else ()
+
+
+def _unfinished_rows(standing: bool) -> Iterator[Row]:
+    """The beginnings of syllables that are syllables themselves, or those that are not."""
+    syllables = [syllable for syllable, _ in table("syllables")]
+    valid, cost = set(syllables), EXTENDED_COST if standing else UNFINISHED_COST
+    for syllable in syllables:
+        for begun in (syllable[:size] for size in range(1, len(syllable))):
+            yield from _with_tone(begun, syllable, "", cost) if (begun in valid) == standing else ()
+
+
+def _lettered_word(reading: Sequence[str], labels: Labels, gap: Fst) -> Fst:
+    """A word such as T恤, whose letters may be typed in either case."""
+    word = skip(0)
+    for phoneme in reading:
+        if phoneme.startswith("<"):
+            rows: list[Row] = [(key, [phoneme], 0) for key in {phoneme[1], phoneme[1].upper()}]
+        else:
+            plain = phoneme[:-1]
+            zhuyin = next(row[1] for row in table("syllables") if row[0] == plain)
+            forms = (plain, phoneme, zhuyin, zhuyin + ZHUYIN_TONES[phoneme[-1]])
+            rows = [(typed, [phoneme], 0) for typed in forms]
+        word += units(sorted(rows), labels) + gap.ques
+    return word
+
+
+class _Keyboard:
+    """What all the Mandarin grammars share: separators, and what passes through."""
+
+    def __init__(self, labels: Labels, latin: Fst) -> None:
+        self.labels = labels
+        self.gap = units(((char, [], 0) for char in SEPARATORS), labels).closure(1)
+        self.copied = passthrough(labels, latin, RUN_COST, SPACE_COST)
+
+    def syllables(self, unclosed: Iterable[Row], closing: Iterable[Row] = ()) -> Fst:
+        found = units(unclosed, self.labels) + (self.gap | skip(UNSEPARATED_COST))
+        return (found | units(closing, self.labels) + self.gap.ques).optimize()
+
+    def grammar(self, syllable: Fst, ending: Fst | None = None) -> Fst:
+        syllable = leading_apostrophe(self.labels).ques + syllable
+        return closed(spaced(syllable, self.copied, self.gap, SPACE_COST), self.labels, ending)
+
+
+def _with_interjections(keyboard: _Keyboard, syllable: Fst) -> tuple[Fst, Fst]:
+    """`ng` is 嗯 only where no syllable could end in it: first, or after a gap or a copy."""
+    rows = [
+        [
+            (typed, phonemes, cost + INTERJECTION_COST)
+            for each in interjections()
+            for typed, phonemes, cost in _pinyin_rows(each, closing)
+        ]
+        for closing in (False, True)
+    ]
+    interjection = keyboard.syllables(*rows)
+    separated = (
+        units(_rows(False), keyboard.labels) + keyboard.gap
+        | units(_rows(True), keyboard.labels) + keyboard.gap.ques
+    )
+    before = (separated + word_end() | keyboard.copied + word_end() + keyboard.gap.ques).optimize()
+    run = interjection + (word_end().ques + interjection).star
+    return run, syllable | before + run
+
+
+def mandarin_grammar(labels: Labels, latin: Fst, lettered: Iterable[Sequence[str]]) -> Fst:
+    """`lettered` has the phonemes of each word that holds Latin letters."""
+    keyboard = _Keyboard(labels, latin)
+    syllable = keyboard.syllables([*_rows(False), *_typo_rows()], _rows(True))
+    unfinished = units(_unfinished_rows(False), labels)
+    # A whole syllable is only extended to finish a longer word.
+    unfinished |= syllable + units(_unfinished_rows(True), labels)
+    for reading in lettered:
+        syllable |= _lettered_word(reading, labels, keyboard.gap)
+    opening, syllable = _with_interjections(keyboard, syllable)
+    grammar = opening.ques + keyboard.grammar(syllable, unfinished + word_end())
+    return grammar.optimize().arcsort("ilabel")
+
+
+def initials_grammar(labels: Labels, latin: Fst) -> Fst:
+    keyboard = _Keyboard(labels, latin)
+    return keyboard.grammar(keyboard.syllables([*_rows(False), *_initial_rows()], _rows(True)))
+
+
+def shuangpin_grammar(labels: Labels, latin: Fst, layout: str) -> Fst:
+    keyboard, pairs = _Keyboard(labels, latin), list(shuangpin_spellings(layout))
+    whole = (row for keys, syllable in pairs for row in _with_tone(keys, syllable, ""))
+    begun = (
+        row
+        for key, syllable in sorted({(keys[0], syllable) for keys, syllable in pairs})
+        for row in _with_tone(key, syllable, "", UNFINISHED_COST)
+    )
+    syllable = units(whole, labels) + keyboard.gap.ques
+    return keyboard.grammar(syllable, units(begun, labels) + word_end())

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from wfst_p2t.fst.engine import Engine, Lattice
 from wfst_p2t.fst.tables import Automaton
+from wfst_p2t.input.addresses import Span
 from wfst_p2t.input.phones import PhoneReader
 from wfst_p2t.input.typed import Grammar
 
@@ -21,6 +22,8 @@ class PhoneGrammar(Grammar):
     def unknown(self, text: str) -> list[str]:
         return self.reader.unknown(text)
 
-    def phonemes(self, text: str, start: int = 0) -> Lattice:
+    def phonemes(
+        self, text: str, start: int = 0, whole: Sequence[Span] = (), tones: bool = True
+    ) -> Lattice:
         edges = [(a, b, self.reader.labels[phone], 0.0) for a, b, phone in self.reader.phones(text)]
         return self.engine.lay_out("", edges, start, start + len(text)).transduce(self.automaton)

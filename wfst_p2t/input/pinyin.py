@@ -1,6 +1,7 @@
 """The ways to write a Mandarin syllable. A phoneme is pinyin with a tone digit, such as nv3."""
 
 import re
+import string
 import unicodedata
 from collections.abc import Iterator
 from functools import cache
@@ -14,8 +15,20 @@ SEPARATORS = " '’\u3000"
 LONGEST_SPELLING = 8
 
 
+def interjections() -> list[str]:
+    return [row[0] for row in table("interjections")]
+
+
+def letter_phonemes(typed: str) -> list[str]:
+    """The T of T恤 is a phoneme of its own."""
+    return [f"<{letter}>" for letter in typed.lower()]
+
+
 def phonemes() -> list[str]:
-    return [syllable + tone for syllable, _ in table("syllables") for tone in TONES]
+    """Older bundles end earlier in this list, so it only grows at its end."""
+    plain = [*(syllable for syllable, _ in table("syllables")), *interjections()]
+    letters = letter_phonemes(string.ascii_lowercase + "123456789")
+    return [*(syllable + tone for syllable in plain for tone in TONES), *letters]
 
 
 def spellings(syllable: str) -> Iterator[str]:
@@ -30,7 +43,7 @@ def spellings(syllable: str) -> Iterator[str]:
 
 def accented(spelling: str, tone: str) -> set[str]:
     """With the tone mark on the right vowel, as one character or as two."""
-    vowel = re.search("a|e|o(?=u)|[iouvü][\u0308:]?(?![aeiou])", spelling)
+    vowel = re.search("a|e|o(?=u)|[iouvü][\u0308:]?(?![aeiou])|^h?[mn](?=g?$)", spelling)
     if not vowel or tone not in ACCENTS or ":" in spelling:
         return set()
     split = spelling[: vowel.end()] + ACCENTS[tone] + spelling[vowel.end() :]
@@ -52,6 +65,16 @@ def _written() -> dict[str, str]:
     return written
 
 
+@cache
+def _written_interjections() -> dict[str, str]:
+    return {
+        typed: each + tone
+        for each in interjections()
+        for tone in TONES
+        for typed in (each + tone, *accented(each, tone))
+    }
+
+
 def _split(text: str) -> list[str] | None:
     """Longest syllables first, such that the rest can be read too."""
     written = _written()
@@ -67,5 +90,6 @@ def syllables(reading: str) -> list[str]:
     """Each syllable, with its tone digit if one was written. What is no syllable stays as it is."""
     written, found = _written(), []
     for part in re.split(f"[{SEPARATORS}-]+", reading.lower()):
-        found += [written[part]] if part in written else _split(part) or [part] * bool(part)
+        whole = written.get(part) or _written_interjections().get(part)
+        found += [whole] if whole else _split(part) or [part] * bool(part)
     return found

@@ -2,20 +2,25 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
+
+import numpy as np
 
 from wfst_p2t.fst.engine import Edge, Engine, Lattice
 from wfst_p2t.fst.graph import chain
 from wfst_p2t.fst.tables import Automaton
+from wfst_p2t.input import hints
+from wfst_p2t.input.addresses import Span, addresses
+from wfst_p2t.input.hints import Hints
 from wfst_p2t.writing.script import DIGITS, LATIN, LETTERS, NUMBER, OTHER, RUN_LABELS
 
 UNREAD = max(RUN_LABELS.values()) + 1  # a label that no grammar reads
 LETTER_COST = 5.0  # of leaving a Latin letter as it is, where the grammar could read it
-LONGEST_EMBEDDED_NAME = 20
+SPACED_SHARE = 0.55  # of that cost, in a line whose words have spaces between them
 TYPING_BEAM = 12.0  # keeps any one wrong tone, and drops copies of what can be read
-STRAY = 20.0  # a reading that costs this much copies a character that the grammar could not place
+DEAREST_PHONEME = 5.5  # a reading that costs more copies a character, or corrects one
 KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 # A character's label is its code point, in lower case and narrow. The lowest labels are reserved.
 TO_LABEL = dict.fromkeys(range(UNREAD), UNREAD) | {
@@ -52,31 +57,38 @@ class Grammar:
         self, engine: Engine, automaton: Automaton, letter_cost: float = LETTER_COST
     ) -> None:
         self.engine, self.automaton = engine, automaton
-        codes = set(automaton.tables[2]["ilabel"].tolist())
-        alphabet = "".join(chr(code) for code in sorted(codes) if UNREAD < code <= 0x10FFFF)
+        codes = np.flatnonzero(np.bincount(automaton.tables[2]["ilabel"].clip(0, 0x10FFFF)))
+        alphabet = "".join(map(chr, codes[codes > UNREAD].tolist()))
         self.alphabet = set(alphabet)
         self.letter_cost = letter_cost if "a" in alphabet else 0.0
         self.beam = TYPING_BEAM if self.letter_cost else math.inf
+        self.reads_tones, self.reads_romaji = "ǎ" in alphabet, "â" in alphabet
         self.runs = re.compile(f"({NUMBER})|([{LATIN}]+)|[^{LATIN}0-9０-９{re.escape(alphabet)}]+")
 
     def _whole_runs(self, text: str) -> Iterator[Edge]:
         """An edge for each run of characters that may pass through."""
+        letter_cost = self.letter_cost * (SPACED_SHARE if " " in text else 1)
         for run in self.runs.finditer(text):
             start, end = run.span()
-            if not run[2]:
+            if run[2]:
+                yield start, end, RUN_LABELS[LETTERS], (end - start) * letter_cost
+            else:
                 yield start, end, RUN_LABELS[DIGITS if run[1] else OTHER], 0.0
-                continue
-            if not self.letter_cost or run[2].islower():
-                yield start, end, RUN_LABELS[LETTERS], (end - start) * self.letter_cost
-                continue
-            stretches = {(start, end)}  # and a capital may begin a name inside unspaced letters
-            for first in (at for at in range(start, end) if text[at].isupper()):
-                lasts = range(first + 1, min(first + LONGEST_EMBEDDED_NAME, end) + 1)
-                stretches.update((first, last) for last in lasts)
-            yield from (
-                (a, b, RUN_LABELS[LETTERS], (b - a) * self.letter_cost)
-                for a, b in sorted(stretches)
-            )
+                yield from hints.iteration_mark(text, start)
+
+    def _add_letter_hints(self, found: Hints, text: str, labels: str, tones: bool) -> None:
+        if not text.islower():
+            hints.add_capitals(found, text, labels)
+            found.edges += hints.spaced_names(text)
+            if "A" not in self.alphabet:  # a T of format 1 reads no Latin words itself
+                found.edges += hints.names(text, self.letter_cost)
+        found.edges += hints.file_names(text)
+        hints.add_quotes(found, text)
+        if self.reads_romaji:
+            found.edges += hints.z_keys(text)
+        if self.reads_tones:
+            hints.add_tone_digits(found, text, tones)
+            hints.keep_latin_among_zhuyin(found, text)
 
     def labels(self, text: str) -> list[int]:
         """The input labels of a lattice's symbol."""
@@ -87,16 +99,27 @@ class Grammar:
         if not alone:
             return self.alphabet.issuperset(symbol.translate(TO_LABEL))
         best = self.engine.load(chain(self.labels(symbol))).transduce(self.automaton).best_path()
-        return best is not None and best.cost < STRAY
+        return best is not None and (best.cost <= DEAREST_PHONEME or symbol.isspace())
 
     def unknown(self, text: str) -> list[str]:
         """What was probably meant as a phoneme and is none. Any text may stand among kana."""
         return []
 
-    def phonemes(self, text: str, start: int = 0) -> Lattice:
-        """For a text whose first character has the position `start`."""
-        runs = list(self._whole_runs(text))
-        typed = self.engine.lay_out(text.translate(TO_LABEL), runs, start, start + len(text))
+    def phonemes(
+        self, text: str, start: int = 0, whole: Sequence[Span] = (), tones: bool = True
+    ) -> Lattice:
+        """For a text whose first character has the position `start`.
+
+        The spans in `whole` pass through as one word each. Without `tones`, no digit is one.
+        """
+        labels, edges = text.translate(TO_LABEL), [*self._whole_runs(text)]
+        if self.letter_cost or whole:
+            found = Hints(edges)
+            if self.letter_cost:
+                self._add_letter_hints(found, text, labels, tones)
+            found.keep_whole(whole)
+            labels, edges = found.labels(labels, chr(UNREAD)), found.edges
+        typed = self.engine.lay_out(labels, edges, start, start + len(text))
         return typed.transduce(self.automaton, self.beam)
 
 
@@ -104,13 +127,20 @@ class Grammar:
 class TypedText:
     text: str
     grammar: Grammar
+    addresses: Sequence[Span] = ()  # found in the whole text, since a window may cut one
+    tones: bool = True
     divisible: ClassVar[bool] = True
 
     def __len__(self) -> int:
         return len(self.text)
 
     def phonemes(self, start: int, end: int) -> Lattice:
-        return self.grammar.phonemes(self.text[start:end], start)
+        whole = self.addresses and [
+            (max(a, start) - start, min(b, end) - start)
+            for a, b in self.addresses
+            if a < end and start < b
+        ]
+        return self.grammar.phonemes(self.text[start:end], start, whole, self.tones)
 
     def copy(self, start: int, end: int) -> str:
         return self.text[start:end]
@@ -121,4 +151,4 @@ def grammar_for(text: str, grammars: Mapping[str, Grammar]) -> Grammar:
 
 
 def typed_text(text: str, grammars: Mapping[str, Grammar]) -> TypedText:
-    return TypedText(text, grammar_for(text, grammars))
+    return TypedText(text, grammar_for(text, grammars), addresses(text))

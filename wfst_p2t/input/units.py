@@ -5,10 +5,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from wfst_p2t.fst.arcs import Arcs, Fst
 from wfst_p2t.fst.graph import MARK
 from wfst_p2t.fst.library import pynini
-from wfst_p2t.writing.script import DIGITS, LETTERS, OTHER, PUNCTUATION, RUN_LABELS, class_symbol
+from wfst_p2t.writing.script import (
+    APOSTROPHES,
+    DIGITS,
+    LETTERS,
+    OTHER,
+    PUNCTUATION,
+    RUN_LABELS,
+    class_symbol,
+)
 
 Labels = Mapping[str, int]
 Row = tuple[str, Sequence[str], float]  # typed text, its phonemes, a cost
+LEADING_APOSTROPHE_COST = 0.5
+LATIN_SPACE_COST = -4.0  # between Latin words, where G has seldom seen one
 STRAY_COST = 25.0  # of copying a character that should have been part of a unit
 
 
@@ -45,17 +55,48 @@ def word_end() -> Fst:
     return label_map([([MARK], [MARK], 0)])
 
 
-def passthrough(labels: Labels, run_cost: float = 0, space_cost: float = 0) -> Fst:
-    """Punctuation, and the labels that stand for whole runs of digits, Latin or anything else."""
+def skip(cost: float) -> Fst:
+    """It reads and writes nothing."""
+    return label_map([([0], [], cost)])
+
+
+def leading_apostrophe(labels: Labels) -> Fst:
+    """An apostrophe goes with the syllable before it, unless a phrase is made to end there."""
+    return units(((char, [], LEADING_APOSTROPHE_COST) for char in APOSTROPHES), labels)
+
+
+def _joined(word: Fst, separator: Fst) -> Fst:
+    return (word + (separator + word).star).optimize()
+
+
+def passthrough(
+    labels: Labels, latin: Fst | None = None, run_cost: float = 0, space_cost: float = 0
+) -> Fst:
+    """Punctuation, and the labels that stand for whole runs of digits, Latin or anything else.
+
+    `latin` reads the Latin words that may be copied from within a run of letters.
+    """
     marks = [
         (typed, [class_symbol(kind)], space_cost if kind == " " else 0)
         for typed, kind in PUNCTUATION.items()
     ]
     runs = [
-        ([label], [labels[class_symbol(kind)]], 0 if kind == OTHER else run_cost)
+        ([label], [labels[class_symbol(kind)]], run_cost * (kind == LETTERS))
         for kind, label in RUN_LABELS.items()
     ]
-    return units(marks, labels) | label_map(runs)
+    copied = units(marks, labels) | label_map(runs)
+    if latin is None:
+        return copied
+    letters = [labels[class_symbol(LETTERS)]]
+    word = latin + label_map([([0], letters, 0)])
+    word |= label_map([([RUN_LABELS[LETTERS]], letters, run_cost)])
+    space = word_end() + units([(" ", [class_symbol(" ")], LATIN_SPACE_COST)], labels) + word_end()
+    return copied | _joined(word.optimize(), space)
+
+
+def spaced(syllable: Fst, copied: Fst, gap: Fst, space_cost: float) -> Fst:
+    """A syllable or a copy. The space between a copy and a syllable goes, as any after one does."""
+    return ((copied + word_end() | skip(space_cost)) + gap).ques + syllable | copied
 
 
 def strays(grammar: Fst, labels: Labels) -> Fst:

@@ -14,6 +14,10 @@ from wfst_p2t.writing.tables import table
 DIGITS, PLACES, MYRIADS = "〇一二三四五六七八九", ("千", "百", "十", ""), ("兆", "億", "万", "")
 STYLES = ("digits", "mixed", "kanji")  # 35000, 3万5000, 三万五千
 DIGIT_COST = 1.5  # for each digit that is said: longer numbers are rarer
+READ_OUT_COST = 1.5  # for each digit of a decimal, or of a row such as a room's number
+ROW_COST = 4.0
+LEAST_READ_OUT = 3  # digits; にさん is "two or three"
+ZEROS, POINT = (("ぜろ", 0), ("まる", 0)), "点"
 ALSO = {"じゅっ": "じっ", "なな": "しち"}
 Counter = tuple[str, str]  # its spelling and its reading
 
@@ -24,7 +28,7 @@ def _text(text: str) -> list[int]:
 
 class Numbers:
     def __init__(self, labels: Labels) -> None:
-        self.labels = labels
+        self.labels, self._plain = labels, dict[str, Fst]()
         self.any_kana = (
             label_map(([n], [n], 0) for n in labels.values() if n >= FIRST_PHONEME)
             .closure()
@@ -61,8 +65,7 @@ class Numbers:
             + self.any_kana
         ) @ fst
 
-    def plain(self, style: str) -> Fst:
-        """From the kana of any number below 10^16 to its characters."""
+    def _whole(self, style: str) -> Fst:
         group = pynini.accep("")
         for place in PLACES:
             group += self._place(place, style == "kanji")
@@ -78,6 +81,23 @@ class Numbers:
             (said, "〇" if style == "kanji" else "0", DIGIT_COST) for said in ("ぜろ", "れい")
         )
         return (self._said(self._unpadded(number) if padded else number) | zero).optimize()
+
+    def _digit(self, style: str) -> Fst:
+        """One digit, read out by itself."""
+        written = DIGITS if style == "kanji" else "0123456789"
+        said = [(READINGS[digit], value) for value, digit in enumerate(DIGITS)]
+        return self._map((kana, written[value], READ_OUT_COST) for kana, value in (*said, *ZEROS))
+
+    def plain(self, style: str) -> Fst:
+        """From kana to characters: any number below 10^16, a decimal, or a row of digits."""
+        if style not in self._plain:
+            whole, digit = self._whole(style), self._digit(style)
+            clipped = (self._ending("ち", "っ") | self._ending("う", "っ")) @ whole  # いってん
+            point = self._map([("てん", POINT if style == "kanji" else ".", DIGIT_COST)])
+            decimal = (whole | clipped) + point + digit.plus
+            row = self._map([("", "", ROW_COST)]) + digit**LEAST_READ_OUT + digit.star
+            self._plain[style] = (whole | decimal | row).optimize()
+        return self._plain[style].copy()
 
     def _ending(self, plain: str, said: str) -> Fst:
         """From kana that end in `said` to the same with `plain`."""
@@ -128,7 +148,7 @@ class Numbers:
         """The word source: kana and MARKs to the entries for each style and each counter."""
         kanji = self.plain("kanji")
         letters = label_map(
-            ([c], [c], 0) for c in _text("".join((DIGITS, *PLACES, *MYRIADS)))
+            ([c], [c], 0) for c in _text("".join((DIGITS, POINT, *PLACES, *MYRIADS)))
         ).closure()
 
         def silent(fst: Fst) -> Fst:
@@ -162,7 +182,7 @@ class Numbers:
                 styled(self._ending(READINGS[numeral], said) @ ending_in(numeral), bound)
                 + then(counters)
             )
-        for value, said, *each in table("irregular_counts"):
-            number = self._map([(said, self._native(int(value), "kanji"), DIGIT_COST)])
-            choices.append(styled(number, bound) + then([(each[0], each[1])]))
+        for value, said, surface, reading, cost in table("irregular_counts"):
+            number = self._map([(said, self._native(int(value), "kanji"), float(cost))])
+            choices.append(styled(number, bound) + then([(surface, reading)]))
         return pynini.union(*choices).optimize()

@@ -11,6 +11,7 @@ HIRAGANA = "ぁ-ゖゝゞ"
 KATAKANA = "ァ-ヺヽヾ"
 NATIVE = f"{HAN}{HIRAGANA}{KATAKANA}ー"
 LATIN = "A-Za-zＡ-Ｚａ-ｚÀ-ÖØ-öø-ɏ\u0300-\u036f"
+APOSTROPHES = "'’"
 NUMBER = "[0-9０-９]+(?:[.,．][0-9０-９]+)*"
 
 # The characters that stand for whole classes in folded text.

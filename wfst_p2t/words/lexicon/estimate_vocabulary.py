@@ -13,18 +13,27 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wfst_p2t.arrays import Array
-from wfst_p2t.formats.lexicons import Listing
+from wfst_p2t.formats.lexicons import Listing, Mark
 from wfst_p2t.ngram.model import SPECIAL, UNK
-from wfst_p2t.writing.script import CLASSES, HIRAGANA, KATAKANA, class_symbol
+from wfst_p2t.writing.script import CLASSES, HIRAGANA, KATAKANA, NATIVE, class_symbol
 
 Key = tuple[str, str]  # a surface, and its reading where words are pairs
 KATAKANA_WORD = "<katakana>"
 ALL_KATAKANA = re.compile(f"[{KATAKANA}][{KATAKANA}ー]+")
 ALL_HIRAGANA = re.compile(f"[{HIRAGANA}ー]+")
 OTHER_READING = 0.01  # the weight of a reading that a dictionary lists and the text never showed
+COMMON_READING = 0.1  # the same, where the dictionary marks it as common
 PSEUDO_COUNT = 4.0  # of the analyser's readings, against the occurrences whose reading was typed
 INFLECTION = 0.01  # an unseen form's frequency, as a share of its dictionary form's
 UNSEEN = 0.1  # any other listed word's, as a share of a word seen once
+# What becomes of that frequency for a word with such a mark, for a name, and for all hiragana.
+UNSEEN_FACTORS = {Mark.UNUSUAL: 0.02, Mark.USUALLY_KANA: 0.5}
+UNSEEN_NAME, UNSEEN_HIRAGANA = 0.3, 0.1
+UNSEEN_LETTERED = 30.0  # folded text cannot show USBメモリ, however common it is
+NAME, LETTER = "固有名詞", re.compile(f"[A-Z].*[{NATIVE}]|[A-Z][A-Z]")
+# Of an offensive word: where an ordinary word of this frequency sounds the same, and elsewhere.
+ORDINARY_FREQUENCY, HOMOPHONE_COST, OFFENSIVE_COST = 3e-7, 9.0, 1.0
+EVERYDAY_FREQUENCY = 1e-5
 SMALLEST_CLASS = 30  # occurrences; a rarer part of speech joins <unk>
 
 
@@ -33,6 +42,8 @@ class Usage:
     count: float = 0.0
     frequency: float = 0.0  # in the corpora, weighted
     prior: float = 0.0
+    spread: float = 0.0  # the weighted mean, over the sources, of the root of its frequency
+    marks: Mark = Mark.NONE
     tag: str = ""
     tag_count: float = 0.0
     readings: dict[str, float] = field(default_factory=dict)
@@ -55,6 +66,19 @@ def _kind(tag: str) -> list[str]:
     return tag.split("-")[:2]
 
 
+def _unseen_factor(surface: str, usage: Usage) -> float:
+    factor = UNSEEN_HIRAGANA if ALL_HIRAGANA.fullmatch(surface) else 1.0
+    factor *= UNSEEN_LETTERED if LETTER.search(surface) else 1.0
+    factor *= UNSEEN_NAME if NAME in usage.tag else 1.0
+    if usage.marks and Mark.COMMON not in usage.marks:
+        factor *= math.prod(own for mark, own in UNSEEN_FACTORS.items() if mark in usage.marks)
+    return factor
+
+
+def _toneless(reading: str) -> str:
+    return re.sub(r"\d", "", reading)
+
+
 class Vocabulary:
     """Fill it with `observe`, `add_listings` and `add_prior`, in that order; then `close` it."""
 
@@ -66,6 +90,7 @@ class Vocabulary:
         self.tags = ["", "", "", "", KATAKANA_WORD, *CLASSES]
         self._classes = {char: self.symbols.index(class_symbol(char)) for char in CLASSES}
         self._lemmas: dict[Key, str] = {}
+        self._marks: dict[str, Mark] = defaultdict(lambda: Mark.NONE)  # of each dictionary form
 
     def key(self, surface: str, reading: str) -> Key:
         return surface, reading if self.pairs else ""
@@ -94,33 +119,53 @@ class Vocabulary:
             usage.typed = usage.typed or {}
             usage.typed[typed] = usage.typed.get(typed, 0) + count
 
+    def observe_source(self, counts: Mapping[Key, float], weight: float) -> None:
+        """One source's counts. A word that several sources use spreads wider than in one alone."""
+        total = sum(counts.values())
+        for key, count in counts.items():
+            if key in self.usage:
+                self.usage[key].spread += weight * math.sqrt(count / total)
+
     def _by_surface(self) -> dict[str, list[Usage]]:
         found = defaultdict(list)
         for (surface, _), usage in self.usage.items():
             found[surface].append(usage)
         return found
 
+    def _add_listing(self, listing: Listing, seen: Iterable[Usage]) -> None:
+        surface, reading, tag, marks = listing.surface, listing.reading, listing.tag, listing.marks
+        key = self.key(surface, reading)
+        alike = [u for u in seen if u.count and (not tag or _kind(u.tag) == _kind(tag))]
+        if self.pairs and alike:  # an analyser picks one reading where people type another
+            usage = max(alike, key=lambda each: each.count)
+            share = COMMON_READING if Mark.COMMON in marks else OTHER_READING
+            # With a lemma it is the spelling that is unusual, and otherwise maybe the reading.
+            if listing.weight and (Mark.UNUSUAL not in marks or listing.lemma):
+                usage.readings[reading] = max(usage.readings.get(reading, 0), share * usage.count)
+            if key not in self.usage or not self.usage[key].count:
+                return
+        if not listing.weight and key not in self.usage:
+            return
+        usage = self.usage[key]
+        usage.tag, usage.marks = usage.tag or tag, usage.marks | marks
+        usage.prior += listing.prior
+        if listing.lemma and listing.lemma != surface:
+            self._lemmas[key] = listing.lemma
+        if listing.weight and not (self.pairs and usage.count):
+            usage.readings[reading] = usage.readings.get(reading, 0) + listing.weight
+
     def add_listings(self, listings: Iterable[Listing]) -> None:
+        """A listing of weight 0 adds no word. It gives its marks and prior to one that is there."""
         seen = self._by_surface()
-        for surface, reading, weight, tag, lemma, _ in listings:
-            if surface in self._classes:
+        for listing in listings:
+            if listing.surface in self._classes:
                 continue
-            key = self.key(surface, reading)
-            alike = [
-                u
-                for u in seen.get(surface, ())
-                if u.count and (not tag or _kind(u.tag) == _kind(tag))
-            ]
-            if self.pairs and alike:  # an analyser picks one reading where people type another
-                usage = max(alike, key=lambda each: each.count)
-                usage.readings.setdefault(reading, OTHER_READING * usage.count)
-                continue
-            usage = self.usage[key]
-            usage.tag = usage.tag or tag
-            if lemma and lemma != surface:
-                self._lemmas[key] = lemma
-            if not (self.pairs and usage.count):
-                usage.readings[reading] = usage.readings.get(reading, 0) + weight
+            if not listing.weight:
+                self._marks[listing.surface] |= listing.marks
+            if Mark.USUALLY_KANA in listing.marks and listing.prior:
+                kana = Listing(listing.reading, listing.reading, 0, prior=listing.prior)
+                self._add_listing(kana, ())
+            self._add_listing(listing, seen.get(listing.surface, ()))
 
     def add_prior(self, frequencies: Mapping[str, float], power: float, weight: float) -> None:
         """Share each surface's frequency among its words as the corpora do."""
@@ -141,10 +186,11 @@ class Vocabulary:
         for (surface, _), usage in self.usage.items():
             lemmas[surface] += usage.frequency + usage.prior
         for key, usage in self.usage.items():
+            if (lemma := self._lemmas.get(key)) in self._marks:
+                usage.marks |= self._marks[lemma]
             if not usage.count:
-                lemma = self._lemmas.get(key)
                 guess = least if lemma is None else least / 10 + INFLECTION * lemmas[lemma]
-                usage.frequency = guess / (10 if ALL_HIRAGANA.fullmatch(key[0]) else 1)
+                usage.frequency = guess * _unseen_factor(key[0], usage)
 
     def close(self, min_count: int, max_entries: int | None) -> None:
         """Keep the commonest words, and give each a label."""
@@ -180,11 +226,35 @@ class Vocabulary:
         frequency = np.bincount(labels, [usage.frequency for usage in usages], size)
         return frequency, np.bincount(labels, [usage.prior for usage in usages], size)
 
+    def spread_frequency(self) -> Array:
+        """Each label's frequency as all the sources agree on it: their mean root, squared."""
+        labels = np.array([self.labels[key] for key in self.usage], np.int64)
+        squares = np.bincount(labels, [u.spread**2 for u in self.usage.values()], len(self.symbols))
+        return np.asarray(squares / (squares.sum() or 1))
+
+    def _offensive_costs(self) -> dict[Key, float]:
+        # A mark on kana, or on a word that is everywhere, is about another word that is spelt so.
+        offensive = {
+            key: usage
+            for key, usage in self.usage.items()
+            if usage.marks & Mark.OFFENSIVE
+            and usage.frequency < EVERYDAY_FREQUENCY
+            and not ALL_HIRAGANA.fullmatch(key[0])
+        }
+        ordinary = {
+            _toneless(usage.main_reading())
+            for key, usage in (self.usage.items() if offensive else ())
+            if usage.frequency + usage.prior >= ORDINARY_FREQUENCY and key not in offensive
+        }
+        rivalled = {key for key, u in offensive.items() if _toneless(u.main_reading()) in ordinary}
+        return dict.fromkeys(offensive, OFFENSIVE_COST) | dict.fromkeys(rivalled, HOMOPHONE_COST)
+
     def pronunciations(self) -> Iterator[tuple[str, str, int, float]]:
         """Each surface and reading, with its label and -ln P(surface, reading | label)."""
-        whole = np.add(*self.totals()).tolist()
+        whole, extra = np.add(*self.totals()).tolist(), self._offensive_costs()
         for key, usage in self.usage.items():
             label = self.labels[key]
             share = (usage.frequency + usage.prior) / whole[label]
             for reading, probability in usage.pronunciations():
-                yield key[0], reading, label, max(0.0, -math.log(share * probability))
+                cost = max(0.0, -math.log(share * probability))
+                yield key[0], reading, label, cost + extra.get(key, 0.0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wfst_p2t.arrays import Array, Ragged, find, matches, run_starts
 from wfst_p2t.fst.trie import LABEL_BITS, trie_keys
-from wfst_p2t.words.lexicon.entries import Lexicon
+from wfst_p2t.words.lexicon.entries import ONLY_ALONE, SOURCES, Lexicon
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class SurfaceIndex:
     @classmethod
     def of_lexicon(cls, lexicon: Lexicon) -> "SurfaceIndex":
         """Items are entries: the likeliest one for each spelling and word."""
-        listed = np.flatnonzero((lexicon.readings.sizes > 0) & (lexicon.surfaces.sizes > 0))
+        in_text = ~np.isin(lexicon.source, [*map(SOURCES.index, ONLY_ALONE)])
+        listed = np.flatnonzero(in_text & (lexicon.readings.sizes * lexicon.surfaces.sizes > 0))
         keys, node = trie_keys(lexicon.surfaces.take(listed))
         pair = node << 32 | lexicon.word[listed]
         order = np.lexsort((lexicon.cost[listed], pair))

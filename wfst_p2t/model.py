@@ -14,6 +14,7 @@ from wfst_p2t.bundle.store import locate, open_bundle
 from wfst_p2t.decode.candidates import Candidate, Writer
 from wfst_p2t.decode.cascade import Cascade, Words
 from wfst_p2t.decode.context import history_of
+from wfst_p2t.decode.lists import nbest
 from wfst_p2t.decode.options import (
     Options,
     beams_for,
@@ -21,11 +22,12 @@ from wfst_p2t.decode.options import (
     grammars_for,
     mistakes_for,
     speller_for,
+    wants_native_punctuation,
 )
 from wfst_p2t.decode.search import Search
 from wfst_p2t.decode.segments import Choices, Segment, segments
 from wfst_p2t.decode.spelling import spell_word
-from wfst_p2t.decode.windows import best_text, nbest
+from wfst_p2t.decode.windows import best_text
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.lattices import PhonemeLattice, from_alternatives, from_fst
 from wfst_p2t.formats.text import StrPath
@@ -78,6 +80,7 @@ class Model:
         self._bundle, self._options, self._origin = bundle, options, origin
         self._engine = engine = engine_named(options.engine)
         self._grammars = grammars_for(bundle, options, engine)
+        self._native_punctuation = wants_native_punctuation(options)
         self._mistakes = mistakes_for(bundle, options)
         self._cascade = cascade_for(bundle, options, engine)
         self._beams = beams_for(bundle, options, bool(self._cascade.rescorers))
@@ -167,7 +170,9 @@ class Model:
             source = TolerantInput(source, mistakes)
         _, cascade, suppression = self._with_user()
         writer = Writer(self._bundle, self._p2g, source)
-        search = Search(cascade, self._beams, self._syntax, suppression, writer)
+        search = Search(
+            cascade, self._beams, self._syntax, suppression, writer, self._native_punctuation
+        )
         return search, history_of(context, self._bundle, self._engine)
 
     def convert(self, text: Typed, context: str = "") -> str:
@@ -286,6 +291,8 @@ def load(
     confusions: StrPath | None = None,
     syntax: bool = True,
     engine: Literal["native", "openfst"] | None = None,
+    punctuation: Literal["typed", "native"] = "typed",
+    shuangpin: str | None = None,
 ) -> Model:
     """Open a shipped bundle by name, or any bundle by its path.
 
@@ -300,8 +307,22 @@ def load(
         confusions: a table of such errors: the phoneme heard, the one meant, and a cost.
         syntax: whether to keep to the bundle's phrase acceptor, if it has one.
         engine: what searches. By default the native kernel, or pynini if that was not built.
+        punctuation: "native" writes 、。 or ，。 for ASCII marks. The other form is a candidate.
+        shuangpin: for Chinese, the layout that is typed: "xiaohe", "microsoft" or "ziranma".
     """
-    options = Options(rescore, beam, without, fuzzy, initials, tolerant, confusions, syntax, engine)
+    options = Options(
+        rescore,
+        beam,
+        without,
+        fuzzy,
+        initials,
+        tolerant,
+        confusions,
+        syntax,
+        engine,
+        punctuation,
+        shuangpin,
+    )
     loaded = _reopen(model, options)
     for path in [user_dict] if isinstance(user_dict, str | PathLike) else user_dict:
         warn_of(loaded.add_dictionary(path))

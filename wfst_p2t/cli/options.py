@@ -5,9 +5,11 @@ import codecs
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from wfst_p2t.decode.options import PUNCTUATION_FORMS
 from wfst_p2t.formats.lattices import PhonemeLattice, read_lattices
 from wfst_p2t.formats.text import STDIN, name_of, raw_lines, undecodable
 from wfst_p2t.fst.choice import ENGINES
+from wfst_p2t.input.shuangpin import layouts
 from wfst_p2t.model import MOST_CANDIDATES, Model, load
 from wfst_p2t.progress import warn_of
 
@@ -99,6 +101,15 @@ def add_decoding(parser: argparse.ArgumentParser) -> None:
         "--initials", action="store_true", help="Chinese: an initial alone may stand for a syllable"
     )
     group.add_argument(
+        "--shuangpin", choices=layouts(), help="Chinese: two keys a syllable, in this layout"
+    )
+    group.add_argument(
+        "--punctuation",
+        choices=PUNCTUATION_FORMS,
+        default="typed",
+        help="native writes 、。 or ，。 for ASCII marks (default: typed)",
+    )
+    group.add_argument(
         "--tolerant",
         action="store_true",
         help="allow a wrong, missing or extra phoneme in each word",
@@ -137,6 +148,8 @@ def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
         confusions=options.confusions,
         syntax=not options.no_syntax,
         engine=options.engine,
+        punctuation=options.punctuation,
+        shuangpin=options.shuangpin,
     )
     for path in options.user_dict:
         warn_of(model.add_dictionary(path, options.encoding))

@@ -10,9 +10,11 @@ from wfst_p2t.fst.graph import MARK, Word
 from wfst_p2t.input.typed import Input
 from wfst_p2t.words.lexicon.entries import FIXED, SILENT, SOURCES
 from wfst_p2t.words.p2g.speller import Speller
-from wfst_p2t.writing.script import fold
+from wfst_p2t.writing.marks import native_marks, z_key_symbols
+from wfst_p2t.writing.script import OTHER, fold
 
 PASSTHROUGH, P2G = SOURCES.index("passthrough"), SOURCES.index("p2g")
+PUNCTUATION = SOURCES.index("punctuation")
 SOURCE_NAMES = dict(enumerate(SOURCES)) | {FIXED: "fixed"}
 
 
@@ -59,14 +61,26 @@ class Writer:
         if word.source not in SOURCE_NAMES or max(phonemes, default=0) >= len(symbols):
             raise damaged_model("a word has a source or a phoneme that does not exist")
         reading = self.language.phoneme_separator.join([symbols[label] for label in phonemes])
-        if word.source == PASSTHROUGH or not surface:
+        source = SOURCE_NAMES[word.source]
+        if word.source in (PASSTHROUGH, PUNCTUATION) or not surface:
             surface = reading = self._copy(word) or reading
-        return Token(surface, reading, word.start, word.end, SOURCE_NAMES[word.source]), phonemes
+            if word.surface == OTHER and (symbol := z_key_symbols().get(surface)):
+                surface, source = symbol, "symbols"
+            elif word.source == PUNCTUATION:
+                surface = self.native(surface)
+        return Token(surface, reading, word.start, word.end, source), phonemes
+
+    def native(self, marks: str) -> str:
+        return marks.translate(native_marks(self.language.typing))
 
     def token(self, word: Word) -> Token:
         if (found := self._written.get(word)) is None:
             found = self._written[word] = self._write(word)
         return found[0]
+
+    def phonemes(self, word: Word) -> Sequence[int]:
+        self.token(word)
+        return self._written[word][1]
 
     def tokens(self, words: Iterable[Word]) -> tuple[Token, ...]:
         return tuple([self.token(word) for word in words if word.source != SILENT])
@@ -74,7 +88,8 @@ class Writer:
     def surface(self, word: Word) -> str:
         if not word.deferred:
             return word.surface
-        return (word.source == PASSTHROUGH and self._copy(word)) or self.token(word).surface
+        copied = word.source == PASSTHROUGH and word.surface != OTHER
+        return (copied and self._copy(word)) or self.token(word).surface
 
     def folded(self, word: Word) -> str:
         """Its surface as the training text would have it."""
@@ -82,22 +97,21 @@ class Writer:
 
     def converted(self, word: Word) -> tuple[str, Sequence[int]] | None:
         """Its surface and phonemes, unless the user typed or chose it as it stands."""
-        if word.source in (PASSTHROUGH, FIXED, SILENT):
+        if word.source in (PASSTHROUGH, PUNCTUATION, FIXED, SILENT):
             return None
         if word.reading and not word.deferred:
             return word.surface, word.reading
-        return self.token(word).surface, self._written[word][1]
+        return self.token(word).surface, self.phonemes(word)
 
     def text(self, words: Iterable[Word]) -> str:
         return self.language.word_separator.join(filter(None, map(self.surface, words)))
 
-    def path_text(self, lattice: Lattice, labels: Sequence[int]) -> str:
-        """`text`, without making a `Word` of each label."""
-        surfaces = [
+    def path_surfaces(self, lattice: Lattice, labels: Sequence[int]) -> list[str]:
+        """Each word's `surface`, without making a `Word` of each label."""
+        return [
             self.surface(lattice.word(label)) if surface is None else surface
             for label, surface in zip(labels, lattice.surfaces(labels), strict=True)
         ]
-        return self.language.word_separator.join(filter(None, surfaces))
 
     def candidate(self, words: Sequence[Word], cost: float) -> Candidate:
         return Candidate(self.text(words), cost, self.tokens(words))

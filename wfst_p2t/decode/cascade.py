@@ -11,6 +11,7 @@ from wfst_p2t.fst.graph import Word, word_chain
 from wfst_p2t.fst.tables import Backoff, LexiconFst
 from wfst_p2t.input.typed import Input
 from wfst_p2t.rescore.base import Rescorer
+from wfst_p2t.words.lexicon.entries import SILENT
 
 Words = Sequence[Word]
 USUAL_BEAM = 11.0
@@ -74,12 +75,17 @@ class Stretch(NamedTuple):
     history: Words
     endings: Sequence[Words]
 
+    def own(self, words: Words) -> list[Word]:
+        """A path's words without its ending."""
+        return [word for word in words if word.source != SILENT and word.start < self.end]
+
 
 @dataclass(frozen=True)
 class Cascade:
     engine: Engine
     lexicon: LexiconFst
     source_costs: Sequence[float]  # added to each word of L, by its source; infinite if that is off
+    alone_costs: Sequence[float]  # the same, for a word that is a whole phrase
     sources: Sequence[WordSource]
     word_cost: float  # added to each word of those sources
     grammar: Backoff

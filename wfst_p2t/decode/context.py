@@ -5,7 +5,7 @@ import re
 from wfst_p2t.arrays import code_points
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.cascade import WIDTH, Words
-from wfst_p2t.decode.search import best_path, derivation
+from wfst_p2t.decode.search import best_derivation
 from wfst_p2t.formats.text import composed
 from wfst_p2t.fst.engine import Beam, Engine
 from wfst_p2t.fst.graph import Word, word_graph
@@ -58,7 +58,7 @@ def written(line: str, bundle: Bundle, engine: Engine) -> Words:
     words += [_unlisted(text, at, at + 1) for at in range(len(text)) if at not in alone]
     graph = word_graph(((word.start, word.end, word) for word in words), range(len(text) + 1))
     lattice = engine.load(graph).apply_grammar(bundle.backoff("G"), [BOS], BEAM)
-    return derivation(lattice, best_path(lattice)).words
+    return best_derivation(lattice).words
 
 
 def history_of(context: str, bundle: Bundle, engine: Engine) -> Words:

@@ -13,18 +13,20 @@ from wfst_p2t.fst.graph import Word
 from wfst_p2t.fst.tables import Automaton
 from wfst_p2t.input.fuzzy import fuzzy_pairs, fuzzy_transducer
 from wfst_p2t.input.phone_grammar import PhoneGrammar
+from wfst_p2t.input.shuangpin import layouts
 from wfst_p2t.input.tolerant import confusions_for
 from wfst_p2t.input.typed import LETTER_COST, Grammar
 from wfst_p2t.ngram.model import EOS, NOTHING
 from wfst_p2t.rescore.base import Rescorer
 from wfst_p2t.rescore.kinds import rescorer
 from wfst_p2t.rescore.substrings import SubstringContext
-from wfst_p2t.words.lexicon.entries import SILENT, SOURCES
+from wfst_p2t.words.lexicon.entries import ONLY_ALONE, SILENT, SOURCES
 from wfst_p2t.words.p2g.speller import Speller
 from wfst_p2t.words.substrings.source import Substrings
 
 # Nothing can stand in for these sources, so they cannot be switched off.
-ESSENTIAL = ("passthrough", "fallback")
+ESSENTIAL = ("passthrough", "fallback", "punctuation")
+PUNCTUATION_FORMS = ("typed", "native")
 # Of the word beam: with no rescorer to promote them, fewer words need to be kept.
 WITHOUT_RESCORERS = 0.75
 
@@ -42,6 +44,8 @@ class Options:
     confusions: StrPath | None = None
     syntax: bool = True
     engine: str | None = None
+    punctuation: str = "typed"
+    shuangpin: str | None = None
 
 
 def chosen(given: bool | Collection[str], known: Collection[str], what: str) -> list[str]:
@@ -57,12 +61,32 @@ def chosen(given: bool | Collection[str], known: Collection[str], what: str) -> 
     return names
 
 
+def _mandarin_grammar(bundle: Bundle, options: Options, engine: Engine) -> Grammar:
+    name = "T.initials" if options.initials else "T"
+    if options.shuangpin is not None:
+        if options.shuangpin not in layouts():
+            raise InputError(
+                f"shuangpin is one of {', '.join(layouts())}, not {options.shuangpin!r}"
+            )
+        if options.initials:
+            raise InputError("shuangpin has two keys for every syllable: leave out initials")
+        if f"{(name := f'T.{options.shuangpin}')}.fst" not in bundle:
+            raise InputError(f"{bundle.manifest.name} has no shuangpin layouts: compile it again")
+    # With fewer keys to a syllable, each letter has more to make up for.
+    return Grammar(engine, bundle.automaton(name), LETTER_COST * (1 + (name != "T")))
+
+
+def wants_native_punctuation(options: Options) -> bool:
+    if options.punctuation not in PUNCTUATION_FORMS:
+        raise InputError(f'punctuation is "typed" or "native", not {options.punctuation!r}')
+    return options.punctuation == "native"
+
+
 def grammars_for(bundle: Bundle, options: Options, engine: Engine) -> dict[str, Grammar]:
     if bundle.settings.language.typing == "mandarin":
-        automaton = bundle.automaton("T.initials" if options.initials else "T")
-        return {"T": Grammar(engine, automaton, LETTER_COST * (1 + options.initials))}
-    if options.fuzzy or options.initials:
-        raise InputError("fuzzy pairs and initials are for Chinese bundles")
+        return {"T": _mandarin_grammar(bundle, options, engine)}
+    if options.fuzzy or options.initials or options.shuangpin:
+        raise InputError("fuzzy pairs, initials and shuangpin are for Chinese bundles")
     if "T.syms" in bundle:
         return {"T": PhoneGrammar(engine, bundle.automaton("T"), bundle.symbols("T"))}
     names = ["T", "T.latin"] if "T.latin.fst" in bundle else ["T"]
@@ -125,6 +149,6 @@ def cascade_for(bundle: Bundle, options: Options, engine: Engine) -> Cascade:
         sources.append(substrings := Substrings(bundle, settings.estimates["adaptation"]))
         rescorers.insert(0, SubstringContext(bundle, substrings))
     grammar, ends = bundle.backoff("G"), _sentence_ends(bundle)
-    return Cascade(
-        engine, bundle.lexicon_fst, costs, sources, settings.word_cost, grammar, rescorers, ends
-    )
+    in_text = [math.inf if s in ONLY_ALONE else c for s, c in zip(SOURCES, costs, strict=True)]
+    lexicon, word_cost = bundle.lexicon_fst, settings.word_cost
+    return Cascade(engine, lexicon, in_text, costs, sources, word_cost, grammar, rescorers, ends)

@@ -1,7 +1,7 @@
 """The best texts for one stretch of the input."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
@@ -10,8 +10,11 @@ from wfst_p2t.decode.candidates import Writer
 from wfst_p2t.decode.cascade import Beams, Cascade, Stretch, Words
 from wfst_p2t.errors import damaged_model
 from wfst_p2t.fst.engine import Lattice, Path
+from wfst_p2t.fst.graph import on_grid
 from wfst_p2t.progress import log
 from wfst_p2t.rescore.syntax.acceptor import PhraseAcceptor
+from wfst_p2t.words.lexicon.entries import ONLY_ALONE, SOURCES
+from wfst_p2t.words.number_style import breaks_number_style, in_number_style
 from wfst_p2t.words.user.suppression import Suppression
 
 # Nats added to the beams, in turn, while a lattice lacks what is wanted of it.
@@ -26,6 +29,13 @@ class Derivation(NamedTuple):
     cost: float
     words: Words
 
+    def costing(self, cost: float) -> "Derivation":
+        """At another cost. Its first word bears the difference, so that explanations add up."""
+        first, extra = self.words[0], on_grid(cost - self.cost)
+        return Derivation(
+            self.cost + extra, [first._replace(cost=first.cost + extra), *self.words[1:]]
+        )
+
 
 def derivation(lattice: Lattice, path: Path) -> Derivation:
     return Derivation(path.cost, [*map(lattice.word, path.labels)])
@@ -37,6 +47,10 @@ def best_path(lattice: Lattice) -> Path:
     return path
 
 
+def best_derivation(lattice: Lattice) -> Derivation:
+    return derivation(lattice, best_path(lattice))
+
+
 @dataclass(slots=True)
 class Search:
     """The cascade, and what limits its paths, for one input."""
@@ -46,12 +60,16 @@ class Search:
     syntax: PhraseAcceptor | None
     suppression: Suppression | None
     writer: Writer
+    native_punctuation: bool = False
 
     def words(self, stretch: Stretch, beams: Beams) -> Lattice:
         """The word lattice. A source that is off is still used where no other has a word."""
         if words := self.cascade.words(stretch, beams):
             return words
-        costs = [0.0 if cost == math.inf else cost for cost in self.cascade.source_costs]
+        costs = [
+            0.0 if cost == math.inf and name not in ONLY_ALONE else cost
+            for name, cost in zip(SOURCES, self.cascade.source_costs, strict=True)
+        ]
         return replace(self.cascade, source_costs=costs).words(stretch, beams)
 
     def admitted(self, words: Lattice) -> Lattice:
@@ -76,20 +94,48 @@ class Search:
     def is_suppressed(self, words: Words) -> bool:
         return bool(self.suppression and self.suppression.bars(words, self.writer.converted))
 
-    def lattice(self, stretch: Stretch) -> Lattice:
-        """The one search behind every answer. It avoids suppressed words, if any path does."""
-        lattice = self.weighed(self.words(stretch, self.beams), stretch, self.beams)
-        if self.suppression and self.is_suppressed(derivation(lattice, best_path(lattice)).words):
-            for beams in map(self.beams.widened, WIDENINGS[1:]):
-                if words := self.unsuppressed(self.words(stretch, beams)):
-                    return self.weighed(words, stretch, beams)
+    def breaks_style(self, surfaces: Iterable[str]) -> bool:
+        return self.writer.language.typing == "kana" and breaks_number_style(surfaces)
+
+    def is_barred(self, words: Words, stretch: Stretch) -> bool:
+        surfaces = map(self.writer.surface, stretch.own(words))
+        return self.is_suppressed(words) or self.breaks_style(surfaces)
+
+    def styled(self, words: Lattice, stretch: Stretch, beams: Beams) -> Lattice:
+        """`weighed`, keeping to one style of numbers if the best path does not and another does."""
+        lattice = self.weighed(words, stretch, beams)
+        if self.breaks_style(self.writer.path_surfaces(lattice, best_path(lattice).labels)):
+            graph = in_number_style(words.graph(), self.writer.surface)
+            if kept := self.cascade.engine.load(graph):
+                return self.weighed(kept, stretch, beams)
         return lattice
 
-    def score_path(self, words: Words, history: Words, endings: Sequence[Words]) -> Derivation:
-        lattice = self.cascade.path_lattice(words, history, endings)
-        return derivation(lattice, best_path(lattice))
+    def lattice(self, stretch: Stretch) -> Lattice:
+        """The one search behind every answer. It avoids suppressed words, if any path does."""
+        lattice = self.styled(self.words(stretch, self.beams), stretch, self.beams)
+        if self.suppression and self.is_suppressed(best_derivation(lattice).words):
+            for beams in map(self.beams.widened, WIDENINGS[1:]):
+                if words := self.unsuppressed(self.words(stretch, beams)):
+                    return self.styled(words, stretch, beams)
+        return lattice
 
-    def _texts(self, lattice: Lattice, n: int, floor: float) -> Iterator[tuple[str, Derivation]]:
+    def best(self, stretch: Stretch) -> Derivation:
+        return best_derivation(self.lattice(stretch))
+
+    def best_text(self, stretch: Stretch) -> str:
+        """`best`'s text. Nearly always the first path stands, and no `Word` needs to be made."""
+        lattice = self.weighed(self.words(stretch, self.beams), stretch, self.beams)
+        surfaces = self.writer.path_surfaces(lattice, best_path(lattice).labels)
+        if self.suppression or self.breaks_style(surfaces):
+            return self.writer.text(self.best(stretch).words)
+        return self.writer.language.word_separator.join(filter(None, surfaces))
+
+    def score_path(self, words: Words, history: Words, endings: Sequence[Words]) -> Derivation:
+        return best_derivation(self.cascade.path_lattice(words, history, endings))
+
+    def texts(
+        self, lattice: Lattice, stretch: Stretch, n: int, floor: float
+    ) -> Iterator[tuple[str, Derivation]]:
         """The lattice's n best texts, and those that tie with the last of them."""
         texts, last = set[str](), math.inf
         for path in islice(
@@ -98,7 +144,7 @@ class Search:
             if len(texts) >= n and (path.cost > last or len(texts) >= n + SPARE_PATHS):
                 return
             found = derivation(lattice, path)
-            if path.cost >= floor and not self.is_suppressed(found.words):
+            if path.cost >= floor and not self.is_barred(found.words, stretch):
                 texts.add(text := self.writer.text(found.words))
                 last = path.cost
                 yield text, found
@@ -123,7 +169,7 @@ class Search:
                 lattice = self.weighed(
                     self.unsuppressed(self.words(stretch, beams)), stretch, beams
                 )
-            for text, each in self._texts(lattice, n + 1, floor):
+            for text, each in self.texts(lattice, stretch, n + 1, floor):
                 if text != own and (text not in found or each.cost < found[text].cost):
                     found[text] = each
             ranked = sorted((each.cost, text) for text, each in found.items())[:n]

@@ -4,17 +4,17 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
-
+from wfst_p2t.decode import lists
 from wfst_p2t.decode.candidates import Candidate
 from wfst_p2t.decode.cascade import UNPRUNED, Stretch, Window, Words
 from wfst_p2t.decode.expected import writing
-from wfst_p2t.decode.search import WIDENINGS, Derivation, Search, best_path, derivation
+from wfst_p2t.decode.phrases import phrase_begins
+from wfst_p2t.decode.punctuation import native_starts
+from wfst_p2t.decode.search import WIDENINGS, Derivation, Search, best_derivation
 from wfst_p2t.decode.windows import MARGIN, WINDOW, nbest
 from wfst_p2t.errors import InputError
 from wfst_p2t.fst.graph import Graph, Word, concatenate, word_graph
-from wfst_p2t.ngram.model import BOS, EOS, UNK
-from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger
+from wfst_p2t.ngram.model import UNK
 from wfst_p2t.words.lexicon.entries import FIXED
 
 Choices = Mapping[tuple[int, int], str | None]
@@ -78,19 +78,16 @@ def _constrained(
         _between_cuts(search, whole._replace(start=start, end=end), choices.get((start, end)))
         for start, end in pairwise(cuts)
     ]
-    lattice = search.weighed(search.cascade.engine.load(concatenate(graphs)), whole, search.beams)
-    return derivation(lattice, best_path(lattice))
+    words = search.cascade.engine.load(concatenate(graphs))
+    return best_derivation(search.styled(words, whole, search.beams))
 
 
 def _phrase_starts(
     search: Search, words: Words, cuts: Collection[int], choices: Choices
 ) -> Iterator[int]:
-    """The index of each phrase's first word. Without a tagger, each word is a phrase."""
-    bundle, tagged = search.writer.bundle, np.ones(len(words), bool)
-    if "phrases.weights.npy" in bundle:
-        tagger = PhraseTagger(bundle.array("phrases.tags"), bundle.array("phrases.weights"))
-        tagged = tagger.begins(np.array([BOS, *(word.unit for word in words), EOS]))[1:-1]
-    opened = 0
+    """The index of each phrase's first word."""
+    bundle, opened = search.writer.bundle, 0
+    tagged = phrase_begins(bundle, words)
     for at, word in enumerate(words):
         held = bundle.is_bound(words[at - 1]) or any(a < word.start < b for a, b in choices)
         if word.start in cuts or (not held and (tagged[at] or word.end - opened > LONGEST_PHRASE)):
@@ -98,16 +95,17 @@ def _phrase_starts(
             yield at
 
 
-def _segment(search: Search, stretch: Stretch, words: Words, total: float, n: int) -> Segment:
+def _segment(
+    search: Search, stretch: Stretch, words: Words, total: float, n: int, marks: Collection[int]
+) -> Segment:
     writer, start, end = search.writer, stretch.start, stretch.end
-    candidates = [writer.candidate(words, total)]
-    if n > 1:
-        own = search.score_path(words, stretch.history, stretch.endings)
-        following = len(own.words) - len(words)
-        candidates += [
-            writer.candidate(rival[: len(rival) - following], total + cost - own.cost)
-            for cost, rival in search.rivals(stretch, own, n - 1)
-        ]
+    own = search.score_path(words, stretch.history, stretch.endings)
+    found = lists.candidates(
+        search, stretch, lambda size: [own, *search.rivals(stretch, own, size - 1)], n, marks
+    )
+    candidates = [
+        writer.candidate(stretch.own(ws), total + (cost - own.cost)) for cost, ws in found
+    ]
     readings = (token.reading for token in candidates[0].tokens)
     reading = writer.source.copy(start, end) or writer.language.phoneme_separator.join(readings)
     return Segment(start, end, reading, tuple(candidates))
@@ -127,6 +125,7 @@ def segments(
     else:
         (best,) = nbest(search, history, 1)
     words, found = best.words[:-1], []
+    marks = native_starts(search.writer, words)
     for first, last in pairwise([*_phrase_starts(search, words, set(cuts), choices), len(words)]):
         start, end = words[first].start, words[last - 1].end
         if window is None or window.end < min(end + MARGIN, len(source)):
@@ -136,5 +135,7 @@ def segments(
         ends = cascade.sentence_ends if last + reach > len(words) else [()]
         before = [*history, *words[max(first - reach, 0) : first]][-reach:]
         stretch = Stretch(window, start, end, before, [[*following, *each] for each in ends])
-        found.append(_segment(search, stretch, words[first:last], best.cost, n))
+        own = words[first:last]
+        inside = marks.intersection(word.start for word in own)
+        found.append(_segment(search, stretch, own, best.cost, n, inside))
     return found

@@ -5,7 +5,8 @@ from heapq import nsmallest
 from typing import Any, NamedTuple
 
 from wfst_p2t.decode.cascade import Stretch, Words
-from wfst_p2t.decode.search import Derivation, Search, best_path, derivation
+from wfst_p2t.decode.punctuation import native_starts, punctuated
+from wfst_p2t.decode.search import Derivation, Search, best_derivation, best_path
 from wfst_p2t.fst.engine import Lattice
 
 WINDOW = 240  # positions searched at once
@@ -32,7 +33,7 @@ def best_parts(search: Search, history: Words) -> Iterator[Part]:
     while start < len(search.writer.source):
         stretch = whole_window(search, start, history)
         lattice = search.lattice(stretch)
-        words = derivation(lattice, best_path(lattice)).words
+        words = best_derivation(lattice).words
         if stretch.endings:
             yield Part(stretch, words, lattice)
             return
@@ -47,31 +48,32 @@ def best_parts(search: Search, history: Words) -> Iterator[Part]:
 
 def best_text(search: Search, history: Words) -> str:
     writer = search.writer
+    if search.native_punctuation:
+        words = [word for part in best_parts(search, history) for word in part.words]
+        return writer.text(punctuated(words, native_starts(writer, words)))
     if 0 < len(writer.source) <= WINDOW:
-        lattice = search.lattice(whole_window(search, 0, history))
-        return writer.path_text(lattice, best_path(lattice).labels)
+        return search.best_text(whole_window(search, 0, history))
     texts = (writer.text(part.words) for part in best_parts(search, history))
     return writer.language.word_separator.join(texts)
 
 
-def _options(search: Search, part: Part, n: int) -> list[Derivation]:
+def options(search: Search, part: Part, n: int) -> list[Derivation]:
     """A part's own words and their rivals, each with its cost up to the words that follow."""
     stretch = part.stretch
     if part.lattice is not None:
         best = Derivation(best_path(part.lattice).cost, part.words)
         return [best, *search.rivals(stretch, best, n - 1, best.cost, part.lattice)]
     best = search.score_path(part.words, stretch.history, stretch.endings)
-    following = len(best.words) - len(part.words)
     return [
-        Derivation(cost, words[: len(words) - following])
+        Derivation(cost, stretch.own(words))
         for cost, words in (best, *search.rivals(stretch, best, n - 1, best.cost))
     ]
 
 
-def _combinations(options: Sequence[Sequence[Derivation]], n: int) -> Iterator[list[int]]:
+def _combinations(parts: Sequence[Sequence[Derivation]], n: int) -> Iterator[list[int]]:
     """The n cheapest ways to choose one option for each part."""
     chosen: list[tuple[float, Any]] = [(0.0, None)]  # linked lists, newest part first
-    for own in options:
+    for own in parts:
         pairs = (
             (cost + each.cost, (nth, earlier))
             for rank, (cost, earlier) in enumerate(chosen, 1)
@@ -88,16 +90,16 @@ def _combinations(options: Sequence[Sequence[Derivation]], n: int) -> Iterator[l
 
 def nbest(search: Search, history: Words, n: int) -> list[Derivation]:
     """`best_text`'s derivation, then those of up to n - 1 other texts, cheapest first."""
-    options = [_options(search, part, n) for part in best_parts(search, history)]
-    if len(options) == 1:
-        return options[0]
+    parts = [options(search, part, n) for part in best_parts(search, history)]
+    if len(parts) == 1:
+        return parts[0]
     # A part's cost depends on the words before it, so each whole text is scored anew.
     costs: dict[tuple[Any, ...], float] = {}
     found: dict[str, Derivation] = {}
-    for picks in _combinations(options, n):
+    for picks in _combinations(parts, n):
         total, words = 0.0, list(history)
         for at, nth in enumerate(picks):
-            own, recent = options[at][nth].words, words[-search.cascade.reach :]
+            own, recent = parts[at][nth].words, words[-search.cascade.reach :]
             if (key := (at, nth, *recent)) not in costs:
                 costs[key] = search.score_path(own, recent, ()).cost
             total += costs[key]

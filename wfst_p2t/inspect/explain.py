@@ -9,7 +9,8 @@ from typing import Literal
 from wfst_p2t.decode.candidates import Token, Writer
 from wfst_p2t.decode.cascade import UNPRUNED, Stretch, Words
 from wfst_p2t.decode.expected import partial_matches, writing
-from wfst_p2t.decode.search import Derivation, Search, best_path, derivation
+from wfst_p2t.decode.lists import nbest
+from wfst_p2t.decode.search import Derivation, Search, best_derivation
 from wfst_p2t.decode.windows import WINDOW, whole_window
 from wfst_p2t.errors import InputError
 from wfst_p2t.fst.engine import Lattice
@@ -17,6 +18,7 @@ from wfst_p2t.fst.graph import Graph, Word, identity, on_grid
 from wfst_p2t.words.lexicon.entries import SILENT
 
 NOTICEABLE = 0.005
+LISTED = 30  # candidates among which an expected text is looked for first
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,15 +165,21 @@ def verdict(search: Search, history: Words, best: Derivation, expected: str) -> 
             "give one sentence"
         )
     stretch = whole_window(search, 0, history)
+    # A list offers some texts that no path of the word lattice writes, or at another cost.
+    listed = (each for each in nbest(search, history, LISTED) if each.cost >= best.cost)
+    found = next((each for each in listed if search.writer.text(each.words) == expected), None)
     everything = search.words(stretch, UNPRUNED).graph()
-    if not (words := cascade.engine.load(writing(everything, search.writer, expected))):
-        return Verdict("missing", _missing(everything, search.writer, expected), None)
-    lattice = cascade.rescored(cascade.scored(words, stretch, UNPRUNED), stretch, UNPRUNED)
-    found = derivation(lattice, best_path(lattice))
+    if found is None:
+        if not (words := cascade.engine.load(writing(everything, search.writer, expected))):
+            return Verdict("missing", _missing(everything, search.writer, expected), None)
+        scored = cascade.scored(words, stretch, UNPRUNED)
+        found = best_derivation(cascade.rescored(scored, stretch, UNPRUNED))
     loser, pruned = account(search, history, found), _pruned(search, stretch, found)
     margin = loser.cost - winner.cost
     if search.is_suppressed(found.words):
         return Verdict("pruned", "it holds a word that a user dictionary suppresses", loser)
+    if search.is_barred(found.words, stretch):
+        return Verdict("pruned", "it glues two numbers together, or mixes their styles", loser)
     if margin < -NOTICEABLE:
         if not pruned and search.syntax:
             return Verdict("pruned", "the phrase acceptor does not admit it", loser)

@@ -1,0 +1,58 @@
+"""How a dictionary's marks, and the number of sources, rank words that sound alike."""
+
+import pytest
+from support import build, write
+
+import wfst_p2t
+from wfst_p2t.formats.edict import read_edict, read_enamdict
+from wfst_p2t.formats.lexicons import Mark
+
+EDICT = """\
+亜甲 [あこう] /(iK) (n) a made-up word/
+阿甲 [あこう] /(n) a made-up word/
+唖甲 [あこう] /(n) (1) a made-up word/(n) (2) (derog) an insult/
+犬 [いぬ] /(n) (1) a dog/(n) (2) (derog) a spy/(P)/
+胡椒 [こしょう] /(n) (uk) pepper/(P)/
+古称 [こしょう] /(n) an old name/
+書く [かく] /(v5k,vt) to write/(P)/
+Ｔシャツ [ティーシャツ] /(n) a shirt/
+"""
+LEXICON = '[[lexicon]]\npath = "../edict"\nformat = "edict"\nprior = 0.1\n'
+
+
+def test_edict_and_enamdict(tmp_path):
+    listed = {
+        each.surface: each for each in read_edict(write(tmp_path, "e", EDICT.encode("euc-jp")))
+    }
+    assert {surface: each.marks for surface, each in listed.items() if each.marks} == {
+        "亜甲": Mark.UNUSUAL,
+        "唖甲": Mark.OFFENSIVE,
+        "犬": Mark.COMMON,
+        "胡椒": Mark.COMMON | Mark.USUALLY_KANA,
+        "書く": Mark.COMMON,
+    }
+    assert (listed["Tシャツ"].reading, listed["書く"].weight) == ("てぃーしゃつ", 0)
+    names = write(tmp_path, "n", "山田 [やまだ] /(p,s) Yamada/\n花子 [はなこ] /(f) Hanako/\n")
+    assert [(each.surface, each.tag[-1]) for each in read_enamdict(names)] == [("山田", "姓")]
+    with pytest.raises(wfst_p2t.InputError, match="bad:2"):
+        list(read_edict(write(tmp_path, "bad", "犬 [いぬ] /a dog/\n猫\tねこ\n")))
+
+
+def test_marks_rank_words_that_no_text_has_shown(tmp_path):
+    write(tmp_path, "edict", EDICT)
+    model = build(tmp_path / "b", "本/ほん を/を 読む/よむ\n" * 30_000, LEXICON)
+    ranked = [candidate.text for candidate in model.nbest("あこう", 10)]
+    assert [text for text in ranked if text.endswith("甲")] == ["阿甲", "亜甲", "唖甲"]
+    assert model.convert("こしょう") == "胡椒"
+
+
+@pytest.mark.parametrize(("share", "text"), [(0, "元弘"), (0.9, "原稿")])
+def test_a_word_typed_alone_counts_by_how_many_sources_use_it(tmp_path, share, text):
+    recipe = f'language = "ja"\n[ngram]\nphrase_starts = {share}\n'
+    for name, line in zip(
+        "abcd", ["元弘/げんこう\n" * 9, *["の/の 原稿/げんこう\n" * 2] * 3], strict=True
+    ):
+        write(tmp_path, name, line + "本/ほん\n" * 20)
+        recipe += f'[[corpus]]\npath = "{name}"\nformat = "tagged"\ngroup = "all"\n'
+    wfst_p2t.compile_bundle(write(tmp_path, "r.toml", recipe), tmp_path / "bundle")
+    assert wfst_p2t.load(tmp_path / "bundle").convert("げんこう") == text

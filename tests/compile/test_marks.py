@@ -56,3 +56,14 @@ def test_a_word_typed_alone_counts_by_how_many_sources_use_it(tmp_path, share, t
         recipe += f'[[corpus]]\npath = "{name}"\nformat = "tagged"\ngroup = "all"\n'
     wfst_p2t.compile_bundle(write(tmp_path, "r.toml", recipe), tmp_path / "bundle")
     assert wfst_p2t.load(tmp_path / "bundle").convert("げんこう") == text
+
+
+@pytest.mark.parametrize(("written", "text"), [("Knight", "night"), ("knight", "knight")])
+def test_a_name_gives_way_to_a_far_commoner_word(tmp_path, written, text):
+    write(tmp_path, "words.tsv", "the\tDH AH0\nknight\tN AY1 T\nnight\tN AY1 T\n")
+    write(tmp_path, "counts.txt", "the 1000\nnight 100\nknight 1\n")
+    write(tmp_path, "text.txt", f"The {written}\n" * 9 + "The night\n" * 3)
+    tables = {"corpus": "text.txt", "lexicon": "words.tsv", "prior": "counts.txt"}
+    recipe = "".join(f'[[{kind}]]\npath = "{path}"\n' for kind, path in tables.items())
+    wfst_p2t.compile_bundle(write(tmp_path, "r.toml", f'language = "en"\n{recipe}'), tmp_path / "b")
+    assert wfst_p2t.load(tmp_path / "b").convert("DH AH0 N AY1 T") == f"the {text}"

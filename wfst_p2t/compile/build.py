@@ -42,6 +42,7 @@ from wfst_p2t.ngram.model import NGram
 from wfst_p2t.parts import Parts, ngram_parts
 from wfst_p2t.progress import log
 from wfst_p2t.rescore.bunsetsu.inflections import inflection_roles
+from wfst_p2t.writing.script import CLASSES, DIGITS
 
 LEAST_MEMORY = 64
 
@@ -104,7 +105,9 @@ def _training_text(
     annotations = annotate_corpora(recipe, root, workers, listed, priors)
     if language.typing == "phones":
         listed += unlisted_readings(recipe, annotations, listed, priors)
-    annotations = [replace(each, fragments=recipe.words.fragments) for each in annotations]
+    # Cut before a year or a gloss in brackets, a Japanese name would look like a whole input.
+    cuts = [each for each in CLASSES if each not in (DIGITS, "(", ")") or language.typing != "kana"]
+    annotations = [replace(a, fragments=recipe.words.fragments, cuts=cuts) for a in annotations]
     text = TrainingText(
         annotations, *gather(recipe, annotations, listed, priors, imported), workers
     )

@@ -16,6 +16,7 @@ from wfst_p2t.formats.lexicons import Listing
 from wfst_p2t.formats.sudachi import sudachi
 from wfst_p2t.input.language import languages
 from wfst_p2t.progress import log
+from wfst_p2t.writing.script import CLASSES
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Annotation:
     training: list[Path]
     held_out: list[Path]
     fragments: float = 0.0
+    cuts: Sequence[str] = CLASSES  # what a fragment ends at
 
     @property
     def group(self) -> str:
@@ -33,7 +35,10 @@ class Annotation:
 
     def shards(self, held_out: bool = False) -> Iterator[Shard]:
         shards = map(Shard.read, self.held_out if held_out else self.training)
-        return (shard.fragmented(self.fragments) if self.fragments else shard for shard in shards)
+        return (
+            shard.fragmented(self.fragments, self.cuts) if self.fragments else shard
+            for shard in shards
+        )
 
 
 def _arguments(
@@ -94,6 +99,6 @@ def annotate_corpora(
         segmenter = train_segmenter(recipe, root, raw, frequency)
     cuttings = (Cutting(segmenter, corpus.convert, recipe.words.replace) for corpus in raw)
     return done + [
-        annotate_corpus(c, root, workers, segment, cutting)
+        annotate_corpus(c, root, workers, segment, cutting, "cased" * spaced)
         for c, cutting in zip(raw, cuttings, strict=True)
     ]

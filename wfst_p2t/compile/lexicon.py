@@ -50,8 +50,8 @@ class LexiconBuilder:
         return labels if min(labels, default=0) >= FIRST_PHONEME else ()
 
     def _listed(self) -> Iterator[Entry]:
-        untypable = []
-        for surface, reading, word, cost in self.vocabulary.pronunciations():
+        untypable, tones = [], self.language.typing == "mandarin"
+        for surface, reading, word, cost in self.vocabulary.pronunciations(tones):
             if labels := self._reading(reading):
                 yield Entry(surface, labels, word, cost)
             else:

@@ -14,9 +14,10 @@ from wfst_p2t.compile.dictionaries import respelt
 from wfst_p2t.compile.recipe import Corpus, Recipe
 from wfst_p2t.compile.shards import END, UNMARKED, Form, Shard
 from wfst_p2t.ngram.model import EOS
+from wfst_p2t.words.lexicon.demotions import CAPITALISED
 from wfst_p2t.words.lexicon.estimate_segmenter import iterated_segmenter
 from wfst_p2t.words.lexicon.segmenter import Segmenter
-from wfst_p2t.writing.script import CLASSES, sentences, spaced_words
+from wfst_p2t.writing.script import CLASSES, cased_words, sentences
 
 SAMPLE_CHARACTERS = 4_000_000  # that the segmenter's bigram is iterated on
 SENTENCE_END = re.compile(r"[.!?;:]\s")
@@ -36,10 +37,11 @@ class Cutting:
 
 
 def _spaced(texts: Sequence[str]) -> Iterator[list[tuple[Form, None]]]:
-    for text in texts:
-        yield from (
-            [(Form(word), None) for word in spaced_words(part)] for part in SENTENCE_END.split(text)
-        )
+    for sentence in (part for text in texts for part in SENTENCE_END.split(text)):
+        yield [
+            (Form(word.lower(), tag=CAPITALISED * bool(at and word[0].isupper())), None)
+            for at, word in enumerate(cased_words(sentence))
+        ]
 
 
 def segment(batch: bytes, cutting: Cutting) -> bytes:

@@ -1,6 +1,6 @@
 """A corpus as shards of annotated sentences."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -57,12 +57,12 @@ class Shard:
             (self.forms, self.tokens.astype("<i4").tobytes(), self.begins.tobytes())
         )
 
-    def fragmented(self, share: float) -> "Shard":
-        """This share of the sentences cut at punctuation and digits, as people convert them."""
+    def fragmented(self, share: float, cuts: Collection[str] = CLASSES) -> "Shard":
+        """This share of the sentences cut at these classes, as people convert them."""
         ends = self.tokens == END
         number = ends.cumsum() - ends
         chosen = np.floor((number + 1) * share) > np.floor(number * share)
-        copied = np.array([*(form.surface in CLASSES for form in self.forms), True])
+        copied = np.array([*(form.surface in cuts for form in self.forms), True])
         tokens = np.where(chosen & copied[self.tokens], END, self.tokens)
         opens = np.roll(tokens, 1) == END
         begins = np.where((tokens == END) | opens & (self.begins == 0), 1, self.begins)

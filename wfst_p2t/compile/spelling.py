@@ -33,7 +33,8 @@ def unlisted_readings(
     """Guessed readings for the commonest words of the text and word lists that no lexicon has."""
     counts: Counter[str] = Counter()
     for annotation in annotations:
-        counts.update({form.surface: count for form, count in form_counts(annotation).items()})
+        for form, occurrences in form_counts(annotation).items():
+            counts[form.surface] += occurrences
     shares: dict[str, float] = {}
     tables: list[Mapping[str, float]] = [counts, *priors]
     for table in tables:

@@ -24,7 +24,8 @@ from wfst_p2t.ngram.model import BOS, EOS, UNK, NGram, windows
 from wfst_p2t.ngram.pruning import prune
 from wfst_p2t.ngram.smoothing import Counts, estimate, uniform
 from wfst_p2t.progress import log
-from wfst_p2t.words.lexicon.estimate_vocabulary import ALL_HIRAGANA, Vocabulary
+from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
+from wfst_p2t.words.lexicon.usage import ALL_HIRAGANA
 from wfst_p2t.writing.script import class_symbol, fold
 
 LEAST_WEIGHT = 0.02  # EM sees little text; no group should vanish on its word
@@ -198,7 +199,7 @@ class TrainingText:
         self.fit_weights(models)
         model, frequency = self.combined(grammar, models, frequencies)
         if grammar.phrase_starts:
-            model = with_phrase_starts(model, self.vocabulary, grammar.phrase_starts)
+            model = with_phrase_starts(model, self.vocabulary, frequency, grammar.phrase_starts)
         # Kneser-Ney's unigrams carry the prior and are never 0; the counts say what is common.
         return model, (frequency + np.exp(-model.costs[0].astype(np.float64))) / 2
 

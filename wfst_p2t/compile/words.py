@@ -10,8 +10,9 @@ from wfst_p2t.compile.shards import Form
 from wfst_p2t.formats.lexicons import Listing
 from wfst_p2t.ngram.model import UNK, NGram
 from wfst_p2t.progress import log, track
-from wfst_p2t.words.lexicon.estimate_vocabulary import Key, Vocabulary
+from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
 from wfst_p2t.words.lexicon.old_spellings import modern_spellings
+from wfst_p2t.words.lexicon.usage import Key
 
 Respelling = dict[tuple[str, str], str]
 SOURCE_SIZE_POWER = 0.25  # a source of 16 times the size counts twice in how far a word spreads

@@ -69,6 +69,11 @@ def spaced_words(text: str) -> list[str]:
     return _SPACED_WORD.findall(text.lower().replace("’", "'"))
 
 
+def cased_words(text: str) -> list[str]:
+    """The same in their own case."""
+    return _SPACED_WORD.findall(text.replace("’", "'"))
+
+
 def class_symbol(char: str) -> str:
     """The phoneme, and the word, that a class is."""
     return {DIGITS: "<digits>", LETTERS: "<latin>", OTHER: "<other>", " ": "<space>"}.get(

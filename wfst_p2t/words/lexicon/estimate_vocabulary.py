@@ -8,22 +8,20 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from wfst_p2t.arrays import Array
 from wfst_p2t.formats.lexicons import Listing, Mark
 from wfst_p2t.ngram.model import SPECIAL, UNK
-from wfst_p2t.writing.script import CLASSES, HIRAGANA, KATAKANA, NATIVE, class_symbol
+from wfst_p2t.words.lexicon.demotions import CAPITALISED, demotions
+from wfst_p2t.words.lexicon.usage import ALL_HIRAGANA, Key, Usage, with_tones_pooled
+from wfst_p2t.writing.script import CLASSES, KATAKANA, NATIVE, class_symbol
 
-Key = tuple[str, str]  # a surface, and its reading where words are pairs
 KATAKANA_WORD = "<katakana>"
 ALL_KATAKANA = re.compile(f"[{KATAKANA}][{KATAKANA}ー]+")
-ALL_HIRAGANA = re.compile(f"[{HIRAGANA}ー]+")
 OTHER_READING = 0.01  # the weight of a reading that a dictionary lists and the text never showed
 COMMON_READING = 0.1  # the same, where the dictionary marks it as common
-PSEUDO_COUNT = 4.0  # of the analyser's readings, against the occurrences whose reading was typed
 INFLECTION = 0.01  # an unseen form's frequency, as a share of its dictionary form's
 UNSEEN = 0.1  # any other listed word's, as a share of a word seen once
 # What becomes of that frequency for a word with such a mark, for a name, and for all hiragana.
@@ -31,35 +29,7 @@ UNSEEN_FACTORS = {Mark.UNUSUAL: 0.02, Mark.USUALLY_KANA: 0.5}
 UNSEEN_NAME, UNSEEN_HIRAGANA = 0.3, 0.1
 UNSEEN_LETTERED = 30.0  # folded text cannot show USBメモリ, however common it is
 NAME, LETTER = "固有名詞", re.compile(f"[A-Z].*[{NATIVE}]|[A-Z][A-Z]")
-# Of an offensive word: where an ordinary word of this frequency sounds the same, and elsewhere.
-ORDINARY_FREQUENCY, HOMOPHONE_COST, OFFENSIVE_COST = 3e-7, 9.0, 1.0
-EVERYDAY_FREQUENCY = 1e-5
 SMALLEST_CLASS = 30  # occurrences; a rarer part of speech joins <unk>
-
-
-@dataclass(slots=True)
-class Usage:
-    count: float = 0.0
-    frequency: float = 0.0  # in the corpora, weighted
-    prior: float = 0.0
-    spread: float = 0.0  # the weighted mean, over the sources, of the root of its frequency
-    marks: Mark = Mark.NONE
-    tag: str = ""
-    tag_count: float = 0.0
-    readings: dict[str, float] = field(default_factory=dict)
-    typed: dict[str, float] | None = None
-
-    def main_reading(self) -> str:
-        return max(self.readings, key=self.readings.__getitem__)
-
-    def pronunciations(self) -> Iterator[tuple[str, float]]:
-        """P(reading | word): what people typed, smoothed by analysers and dictionaries."""
-        typed, total = self.typed or {}, sum(self.readings.values())
-        pseudo_count = PSEUDO_COUNT if total else 0.0
-        for reading in {**self.readings, **typed}:
-            expected = pseudo_count * self.readings.get(reading, 0) / (total or 1)
-            if count := typed.get(reading, 0) + expected:
-                yield reading, count / (sum(typed.values()) + pseudo_count)
 
 
 def _kind(tag: str) -> list[str]:
@@ -73,10 +43,6 @@ def _unseen_factor(surface: str, usage: Usage) -> float:
     if usage.marks and Mark.COMMON not in usage.marks:
         factor *= math.prod(own for mark, own in UNSEEN_FACTORS.items() if mark in usage.marks)
     return factor
-
-
-def _toneless(reading: str) -> str:
-    return re.sub(r"\d", "", reading)
 
 
 class Vocabulary:
@@ -208,7 +174,8 @@ class Vocabulary:
                 self.symbols.append("/".join(filter(None, key)))
                 self.tags.append(usage.tag)
             else:
-                rare[KATAKANA_WORD if ALL_KATAKANA.fullmatch(key[0]) else usage.tag].append(key)
+                tag = "" if usage.tag == CAPITALISED else usage.tag
+                rare[KATAKANA_WORD if ALL_KATAKANA.fullmatch(key[0]) else tag].append(key)
         self.labels |= dict.fromkeys(rare.pop(KATAKANA_WORD, []), self.symbols.index(KATAKANA_WORD))
         sizes = {tag: sum(self.usage[key].count for key in keys) for tag, keys in rare.items()}
         self.tags[UNK] = max(sizes, key=lambda tag: sizes[tag], default="")
@@ -232,29 +199,13 @@ class Vocabulary:
         squares = np.bincount(labels, [u.spread**2 for u in self.usage.values()], len(self.symbols))
         return np.asarray(squares / (squares.sum() or 1))
 
-    def _offensive_costs(self) -> dict[Key, float]:
-        # A mark on kana, or on a word that is everywhere, is about another word that is spelt so.
-        offensive = {
-            key: usage
-            for key, usage in self.usage.items()
-            if usage.marks & Mark.OFFENSIVE
-            and usage.frequency < EVERYDAY_FREQUENCY
-            and not ALL_HIRAGANA.fullmatch(key[0])
-        }
-        ordinary = {
-            _toneless(usage.main_reading())
-            for key, usage in (self.usage.items() if offensive else ())
-            if usage.frequency + usage.prior >= ORDINARY_FREQUENCY and key not in offensive
-        }
-        rivalled = {key for key, u in offensive.items() if _toneless(u.main_reading()) in ordinary}
-        return dict.fromkeys(offensive, OFFENSIVE_COST) | dict.fromkeys(rivalled, HOMOPHONE_COST)
-
-    def pronunciations(self) -> Iterator[tuple[str, str, int, float]]:
+    def pronunciations(self, tones: bool = False) -> Iterator[tuple[str, str, int, float]]:
         """Each surface and reading, with its label and -ln P(surface, reading | label)."""
-        whole, extra = np.add(*self.totals()).tolist(), self._offensive_costs()
+        whole, extra = np.add(*self.totals()).tolist(), demotions(self.usage)
         for key, usage in self.usage.items():
             label = self.labels[key]
             share = (usage.frequency + usage.prior) / whole[label]
-            for reading, probability in usage.pronunciations():
+            readings = [*usage.pronunciations()]
+            for reading, probability in with_tones_pooled(readings) if tones else readings:
                 cost = max(0.0, -math.log(share * probability))
                 yield key[0], reading, label, cost + extra.get(key, 0.0)

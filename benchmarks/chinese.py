@@ -111,5 +111,7 @@ def _comparison(bench: Bench, model: wfst_p2t.Model, title: str) -> None:
 
 def run(bench: Bench) -> None:
     _beside_peers(bench)
+    others = {name: bench.gold(f"zh/{name}/dev.tsv.xz") for name in ("everyday", "scp-cn")}
+    bench.beside("libime", wfst_p2t.load("zh-hans"), others, tokens)
     _comparison(bench, bench.compiled("long-distance"), "bigram")
     _comparison(bench, wfst_p2t.load("zh-hans"), "trigram, the shipped one")

@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -146,6 +146,25 @@ class Bench:
             )
         seconds = json.loads(done.stderr.splitlines()[-1])["decode_cpu_s"]
         return _run(items, done.stdout.split("\n")[:-1], seconds, size)
+
+    def beside(
+        self,
+        peer: str,
+        model: wfst_p2t.Model,
+        sets: Mapping[str, list[Item]],
+        size: Callable[[str], int] = len,
+    ) -> None:
+        """A table with a row for each set."""
+        rows = []
+        for name, items in sets.items():
+            runs = ours(model, items, size), self.peer(peer, items, size)
+            figures = [f"{run['sentence_accuracy']:.1f} / {run['cer']:.2f}" for run in runs]
+            rows.append([name, *figures, runs[0]["cer"] / runs[1]["cer"]])
+        show(
+            f"Other text beside {peer}: accuracy / CER, %",
+            ["set", "wfst_p2t", peer, "× its CER"],
+            rows,
+        )
 
     def compiled(self, recipe: str) -> wfst_p2t.Model:
         """A recipe's bundle, built again whenever the code or a recipe has changed."""

@@ -12,7 +12,15 @@ from itertools import groupby
 from wfst_p2t.fst.engine import Edge
 from wfst_p2t.input.addresses import Span, dotted_names
 from wfst_p2t.writing.marks import z_key_symbols
-from wfst_p2t.writing.script import APOSTROPHES, DIGITS, LATIN, LETTERS, OTHER, RUN_LABELS
+from wfst_p2t.writing.script import (
+    APOSTROPHES,
+    DIGITS,
+    LAST_LETTERS,
+    LATIN,
+    LETTERS,
+    OTHER,
+    RUN_LABELS,
+)
 
 # Of reading a capital as part of a phoneme: where it begins a spaced word, and anywhere else.
 OPENING_CAPITAL_COST, CAPITAL_COST = 1.0, 6.0
@@ -116,6 +124,13 @@ def spaced_names(text: str) -> Iterator[Edge]:
     """In a line with spaces, a short word with a capital is likelier whole than cut."""
     for name in SPACED_NAME.finditer(text):
         yield *name.span(), WORD, NAME_LETTER_COST * len(name[0])
+
+
+def last_letter(labels: str) -> Iterator[Edge]:
+    """Only here may a syllable be unfinished. Told so, T need not try that at every letter."""
+    end = len(labels.rstrip(" .?!。？！"))
+    if label := LAST_LETTERS.get(labels[end - 1 : end]):
+        yield end - 1, end, ord(label), 0.0
 
 
 def z_keys(text: str) -> Iterator[Edge]:

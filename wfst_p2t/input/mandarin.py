@@ -25,6 +25,7 @@ from wfst_p2t.input.units import (
     units,
     word_end,
 )
+from wfst_p2t.writing.script import LAST_LETTERS
 from wfst_p2t.writing.tables import table
 
 UNSEPARATED_COST = 2.0  # so that xian is one syllable before it is two
@@ -114,7 +115,8 @@ def _unfinished_rows(standing: bool) -> Iterator[Row]:
     valid, cost = set(syllables), EXTENDED_COST if standing else UNFINISHED_COST
     for syllable in syllables:
         for begun in (syllable[:size] for size in range(1, len(syllable))):
-            yield from _with_tone(begun, syllable, "", cost) if (begun in valid) == standing else ()
+            if (begun in valid) == standing:
+                yield from _with_tone(begun[:-1] + LAST_LETTERS[begun[-1]], syllable, "", cost)
 
 
 def _lettered_word(reading: Sequence[str], labels: Labels, gap: Fst) -> Fst:
@@ -144,9 +146,9 @@ class _Keyboard:
         found = units(unclosed, self.labels) + (self.gap | skip(UNSEPARATED_COST))
         return (found | units(closing, self.labels) + self.gap.ques).optimize()
 
-    def grammar(self, syllable: Fst, ending: Fst | None = None) -> Fst:
+    def grammar(self, syllable: Fst) -> Fst:
         syllable = leading_apostrophe(self.labels).ques + syllable
-        return closed(spaced(syllable, self.copied, self.gap, SPACE_COST), self.labels, ending)
+        return closed(spaced(syllable, self.copied, self.gap, SPACE_COST), self.labels)
 
 
 def _with_interjections(keyboard: _Keyboard, syllable: Fst) -> tuple[Fst, Fst]:
@@ -173,13 +175,13 @@ def mandarin_grammar(labels: Labels, latin: Fst, lettered: Iterable[Sequence[str
     """`lettered` has the phonemes of each word that holds Latin letters."""
     keyboard = _Keyboard(labels, latin)
     syllable = keyboard.syllables([*_rows(False), *_typo_rows()], _rows(True))
-    unfinished = units(_unfinished_rows(False), labels)
     # A whole syllable is only extended to finish a longer word.
-    unfinished |= syllable + units(_unfinished_rows(True), labels)
+    syllable += units(_unfinished_rows(True), labels).ques
+    syllable |= units(_unfinished_rows(False), labels)
     for reading in lettered:
         syllable |= _lettered_word(reading, labels, keyboard.gap)
     opening, syllable = _with_interjections(keyboard, syllable)
-    grammar = opening.ques + keyboard.grammar(syllable, unfinished + word_end())
+    grammar = opening.ques + keyboard.grammar(syllable)
     return grammar.optimize().arcsort("ilabel")
 
 
@@ -194,7 +196,6 @@ def shuangpin_grammar(labels: Labels, latin: Fst, layout: str) -> Fst:
     begun = (
         row
         for key, syllable in sorted({(keys[0], syllable) for keys, syllable in pairs})
-        for row in _with_tone(key, syllable, "", UNFINISHED_COST)
+        for row in _with_tone(LAST_LETTERS[key], syllable, "", UNFINISHED_COST)
     )
-    syllable = units(whole, labels) + keyboard.gap.ques
-    return keyboard.grammar(syllable, units(begun, labels) + word_end())
+    return keyboard.grammar(units([*whole, *begun], labels) + keyboard.gap.ques)

@@ -14,16 +14,15 @@ from wfst_p2t.fst.tables import Automaton
 from wfst_p2t.input import hints
 from wfst_p2t.input.addresses import Span, addresses
 from wfst_p2t.input.hints import Hints
-from wfst_p2t.writing.script import DIGITS, LATIN, LETTERS, NUMBER, OTHER, RUN_LABELS
+from wfst_p2t.writing.script import DIGITS, LATIN, LETTERS, NUMBER, OTHER, RUN_LABELS, UNREAD
 
-UNREAD = max(RUN_LABELS.values()) + 1  # a label that no grammar reads
 LETTER_COST = 5.0  # of leaving a Latin letter as it is, where the grammar could read it
 SPACED_SHARE = 0.55  # of that cost, in a line whose words have spaces between them
 TYPING_BEAM = 12.0  # keeps any one wrong tone, and drops copies of what can be read
 DEAREST_PHONEME = 5.5  # a reading that costs more copies a character, or corrects one
 KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 # A character's label is its code point, in lower case and narrow. The lowest labels are reserved.
-TO_LABEL = dict.fromkeys(range(UNREAD), UNREAD) | {
+TO_LABEL = dict.fromkeys(range(ord(" ")), UNREAD) | {
     code: ord(chr(code - 0xFEE0 if code > 0xFF00 else code).lower()[0])
     for code in (
         *range(0x41, 0x5B),
@@ -58,7 +57,7 @@ class Grammar:
     ) -> None:
         self.engine, self.automaton = engine, automaton
         codes = np.flatnonzero(np.bincount(automaton.tables[2]["ilabel"].clip(0, 0x10FFFF)))
-        alphabet = "".join(map(chr, codes[codes > UNREAD].tolist()))
+        alphabet = "".join(map(chr, codes[codes >= ord(" ")].tolist()))
         self.alphabet = set(alphabet)
         self.letter_cost = letter_cost if "a" in alphabet else 0.0
         self.beam = TYPING_BEAM if self.letter_cost else math.inf
@@ -84,6 +83,7 @@ class Grammar:
                 found.edges += hints.names(text, self.letter_cost)
         found.edges += hints.file_names(text)
         hints.add_quotes(found, text)
+        found.edges += hints.last_letter(labels)
         if self.reads_romaji:
             found.edges += hints.z_keys(text)
         if self.reads_tones:

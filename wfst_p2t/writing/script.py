@@ -20,6 +20,9 @@ PUNCTUATION = {typed: row[0] for row in table("punctuation") for typed in row[1]
 CLASSES = (DIGITS, LETTERS, OTHER, *dict.fromkeys(PUNCTUATION.values()))
 # The input labels of a typing grammar are code points, and these for whole runs.
 RUN_LABELS = {DIGITS: 2, LETTERS: 3, OTHER: 4}
+UNREAD = max(RUN_LABELS.values()) + 1  # a label that no grammar reads
+# The labels from there up to the space are a to z again, as the last letter that was typed.
+LAST_LETTERS = {chr(ord("a") + nth): chr(UNREAD + 1 + nth) for nth in range(26)}
 
 _MARKS = re.escape("".join(PUNCTUATION))
 # Patterns with the Han ranges are slow to compile, so that waits for their first use.

@@ -11,6 +11,7 @@ from wfst_p2t.ngram.model import BOS, EOS, stream_of, windows
 from wfst_p2t.ngram.smoothing import Counts, estimate
 from wfst_p2t.rescore.bunsetsu.estimate import bunsetsu_model, pair_shares
 from wfst_p2t.rescore.classes.estimate import induced_clusters
+from wfst_p2t.rescore.embeddings import estimate as embeddings
 from wfst_p2t.rescore.long_distance.estimate import merged_bigram
 
 PLANS = {
@@ -19,6 +20,7 @@ PLANS = {
     "bunsetsu": 'kind = "bunsetsu"\nunits = "words"\nhistory = 4',
     "pairs": 'kind = "bunsetsu"\nboundaries = "pairs"\nown_classes = 2',
     "classes": 'kind = "classes"\nunits = "clusters"\nclusters = 3\nown_classes = 1',
+    "embeddings": 'kind = "embeddings"\nwords = 7\ndistance = 4',
 }
 
 
@@ -36,6 +38,11 @@ def change(bundle, spec, row, ngram):
     if spec.kind == "extended":
         terms = [math.exp(-ngram), *(p(f"{name}.{k}", row[-1 - k], word) for k in range(2, 6))]
         return -math.log(np.dot(options["lambdas"], terms)) - ngram
+    if spec.kind == "embeddings":
+        table = (bundle.array(f"{name}.vectors").reshape(-1, 3, 24) - 128.0) / 8
+        before, after, distant = table[bundle.array(f"{name}.rows")[row]].transpose(1, 0, 2)
+        products = [before[-2] @ after[-1], distant[-5:-2].sum(axis=0) @ distant[-1]]
+        return -np.dot(spec.weights, products)
     classes = bundle.array(f"{name}.classes")[row]
     if spec.kind == "bunsetsu":
         q = p(f"{name}.boundary", *classes[:-1])
@@ -149,3 +156,15 @@ def test_tuning_does_not_raise_a_weight_just_to_sharpen_the_costs():
     costs, feature = (0.2 * (errors + rng.normal(size=errors.shape)) for _ in range(2))
     (weight,) = minimum_risk(costs, feature[:, :, None], errors, np.zeros(1), np.zeros(1))
     assert weight == pytest.approx(1, abs=0.3)
+
+
+def test_embeddings_learn_what_a_distant_word_says_of_a_homophone(tmp_path, monkeypatch):
+    monkeypatch.setattr(embeddings, "COMMON", 1.0)
+    monkeypatch.setattr(embeddings, "BATCH", 16)
+    corpus = (
+        "新聞/しんぶん の/の あの/あの 記者/きしゃ\n線路/せんろ の/の あの/あの 汽車/きしゃ\n" * 100
+    )
+    model = build(tmp_path, corpus, '[[rescorer]]\nkind = "embeddings"')
+    typed = ["しんぶんのあのきしゃ", "せんろのあのきしゃ"]
+    assert [model.convert(each)[-2:] for each in typed] == ["記者", "汽車"]
+    assert len({model.using(rescore=False).convert(each)[-2:] for each in typed}) == 1

@@ -166,6 +166,13 @@ class Characters(Rescorer, kw_only=True):
     paths: Annotated[int, Meta(ge=1, le=10_000)] = 10
 
 
+class Embeddings(Rescorer, kw_only=True):
+    distance: Annotated[int, Meta(ge=1, le=16)] = 5
+    dimensions: Annotated[int, Meta(ge=1, le=256)] = 24
+    words: Count = 40_000
+    examples: Count = 20_000_000
+
+
 class Syntax(Table):
     order: Annotated[int, Meta(ge=2, le=4)] = 3
     phrases: Count = 200_000
@@ -204,7 +211,7 @@ class Recipe(Table):
     characters: list[Source] = []
     latin: list[LatinWords] = []
     symbols: list[Symbols] = []
-    rescorer: list[Extended | Merged | Classes | Bunsetsu | Characters] = []
+    rescorer: list[Extended | Merged | Classes | Bunsetsu | Characters | Embeddings] = []
     syntax: Syntax | None = None
     adapt: Adaptation | None = None
     words: Words = field(default_factory=Words)

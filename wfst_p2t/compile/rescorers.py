@@ -12,6 +12,7 @@ from wfst_p2t.compile import recipe as plans
 from wfst_p2t.compile.counting import Marked, count, count_in_parts
 from wfst_p2t.compile.training import TrainingText
 from wfst_p2t.errors import InputError
+from wfst_p2t.fst.tables import narrowed
 from wfst_p2t.ngram.mixture import em_weights
 from wfst_p2t.ngram.model import EOS, NOTHING, SPECIAL, NGram, windows
 from wfst_p2t.ngram.pruning import prune
@@ -23,6 +24,7 @@ from wfst_p2t.rescore.bunsetsu.estimate import bunsetsu_model, pair_shares
 from wfst_p2t.rescore.bunsetsu.estimate_tagger import train_tagger
 from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger
 from wfst_p2t.rescore.classes.estimate import induced_clusters, tag_numbers, with_own_classes
+from wfst_p2t.rescore.embeddings import estimate as embeddings
 from wfst_p2t.rescore.long_distance.estimate import merged_bigram
 from wfst_p2t.writing.script import CLASSES
 
@@ -30,6 +32,7 @@ Trained = tuple[Parts, dict[str, Any]]
 # Without held-out text there is nothing to run EM on; these are the paper's values.
 PAPER_LAMBDAS = (0.68, 0.16, 0.08, 0.03, 0.05, 0.02, 0.02)
 PAPER_LAMBDA = 0.3
+MOST_REPEATS = 4.0  # of a small group's text, as examples for the embeddings
 
 
 @dataclass
@@ -158,6 +161,25 @@ class RescorerTraining:
             f"{name}.syms": [*SPECIAL, *map(chr, alphabet)]
         }, {}
 
+    def _weighted_streams(self, plan: plans.Embeddings) -> Iterator[tuple[Array, Array]]:
+        """Each stream with the rates at which its group gives its share of the examples."""
+        weights = {group: self.text.weights[group] for group in plan.groups or self.text.weights}
+        rates = embeddings.example_rates(self.frequency)
+        for group, weight in weights.items():
+            available = sum(rates[stream].sum() for stream, _ in self.text.streams(group))
+            wanted = plan.examples * weight / sum(weights.values())
+            repeats = min(wanted / max(available, 1), MOST_REPEATS)
+            yield from ((stream, rates * repeats) for stream, _ in self.text.streams(group))
+
+    def embeddings(self, plan: plans.Embeddings, name: str) -> Trained:
+        rows = embeddings.row_numbers(self.frequency, self.tags, plan.words)
+        readings = self.text.vocabulary.label_readings()
+        homophones = embeddings.homophone_rows(readings, self.frequency, rows)
+        around = embeddings.examples(self._weighted_streams(plan), rows, plan.distance)
+        vectors = embeddings.train_vectors(around, homophones, plan.dimensions)
+        parts: Parts = {f"{name}.rows.npy": narrowed(rows), f"{name}.vectors.npy": vectors}
+        return parts, {"distance": plan.distance, "dimensions": plan.dimensions}
+
     def phrase_counts(self, plan: plans.Bunsetsu, classes: Array) -> tuple[Array, Array, Array]:
         """Windows of classes, and how often each crossed a phrase boundary and did not."""
         tagger, distances = self.tagger, range(plan.history + 1)[::-1]
@@ -204,7 +226,7 @@ class RescorerTraining:
             raise InputError(f"rescorer {plan.label}: no corpus is in the group {min(unknown)!r}")
         parts, options = getattr(self, plan.kind)(plan, plan.label)
         log.info("rescorer %s: %s", plan.label, options or "trained")
-        weights = [0.3, 0.3] if isinstance(plan, plans.OverClasses) else [1.0]
+        weights = [0.3, 0.3] if isinstance(plan, plans.OverClasses | plans.Embeddings) else [1.0]
         if plan.weight is not None:
             weights = [plan.weight] * len(weights)
         return parts, Rescoring(plan.label, plan.kind, weights, options, plan.default)

@@ -8,6 +8,7 @@ from wfst_p2t.rescore.base import Rescorer, Rescoring
 from wfst_p2t.rescore.bunsetsu.rescorer import Bunsetsu
 from wfst_p2t.rescore.characters import CharacterNGram
 from wfst_p2t.rescore.classes.rescorer import ClassNGram
+from wfst_p2t.rescore.embeddings.rescorer import Embeddings
 from wfst_p2t.rescore.long_distance.extended import ExtendedBigrams
 from wfst_p2t.rescore.long_distance.merged import MergedBigram
 
@@ -15,6 +16,7 @@ KINDS: dict[str, Callable[[Store, Rescoring], Rescorer]] = {
     "bunsetsu": Bunsetsu,
     "characters": CharacterNGram,
     "classes": ClassNGram,
+    "embeddings": Embeddings,
     "extended": ExtendedBigrams,
     "merged": MergedBigram,
 }

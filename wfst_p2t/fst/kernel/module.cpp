@@ -6,7 +6,7 @@ namespace kernel {
 namespace {
 
 // Raised with each change to what this file offers, so that a stale build is never used.
-constexpr int kInterface = 1;
+constexpr int kInterface = 2;
 
 using Unlocked = nb::gil_scoped_release;
 using Found = std::optional<std::pair<double, Labels>>;
@@ -87,6 +87,12 @@ void bind_scorers(nb::module_& module) {
       .def("__init__", [](LetterScorer* self, const Backoff& model, Array labels, Labels runs,
                           Array alone, double weight) {
         new (self) LetterScorer(model, column(labels), std::move(runs), costs(alone), weight);
+      });
+  nb::class_<VectorScorer, Scorer>(module, "VectorScorer")
+      .def("__init__", [](VectorScorer* self, Array rows, Array vectors, std::size_t size,
+                          std::size_t distance, double near_weight, double far_weight) {
+        new (self)
+            VectorScorer(column(rows), column(vectors), size, distance, near_weight, far_weight);
       });
   nb::class_<PairScorer, Scorer>(module, "PairScorer")
       .def("__init__", [](PairScorer* self, nb::callable function, Index source) {

@@ -6,7 +6,7 @@
 namespace kernel {
 namespace {
 
-constexpr std::size_t kLongestDistance = 64;
+constexpr std::size_t kLongestDistance = 64, kLongestVector = 256;
 
 // Puts the newest word in front of the last few.
 void shift(Index* state, std::size_t size, Index newest) {
@@ -107,6 +107,40 @@ double LetterScorer::step(Index* state, Words& words, Index word, double) const 
     previous = label;
   }
   return weight * cost;
+}
+
+VectorScorer::VectorScorer(Column rows, Column vectors, std::size_t size, std::size_t distance,
+                           double near_weight, double far_weight)
+    : Scorer(distance),
+      rows(std::move(rows)),
+      vectors(std::move(vectors)),
+      size(size),
+      near_weight(near_weight),
+      far_weight(far_weight) {
+  check(distance && distance <= kLongestDistance, "a distance is out of range");
+  check(size && size <= kLongestVector && this->vectors.width == 1, "vectors have another form");
+}
+
+int VectorScorer::dot(std::size_t first, std::size_t second) const {
+  const std::uint8_t* a = vectors.item(first * size + size - 1) - (size - 1);
+  const std::uint8_t* b = vectors.item(second * size + size - 1) - (size - 1);
+  int sum = 0;
+  for (std::size_t at = 0; at < size; ++at) {
+    sum += static_cast<std::int16_t>(a[at] - 128) * static_cast<std::int16_t>(b[at] - 128);
+  }
+  return sum;
+}
+
+double VectorScorer::step(Index* state, Words& words, Index word, double) const {
+  const Index row = rows[words[word].unit];
+  const std::size_t own = std::size_t{3} * row;
+  const int adjacent = dot(std::size_t{3} * state[0], own + 1);
+  int distant = 0;
+  for (std::size_t back = 1; back < state_size; ++back) {
+    if (state[back]) distant += dot(std::size_t{3} * state[back] + 2, own + 2);
+  }
+  shift(state, state_size, row);
+  return -near_weight * adjacent - far_weight * distant;
 }
 
 PairScorer::PairScorer(Function function, Index source)

@@ -67,6 +67,19 @@ struct LetterScorer : Scorer {
   double weight;
 };
 
+// Dot products of a word's vectors with those of the `distance` words before it. A row has three
+// vectors of bytes around 128: for just before a word, just after one, and further from one.
+struct VectorScorer : Scorer {
+  VectorScorer(Column rows, Column vectors, std::size_t size, std::size_t distance,
+               double near_weight, double far_weight);
+  double step(Index* state, Words& words, Index word, double grammar_cost) const override;
+  int dot(std::size_t first, std::size_t second) const;
+
+  Column rows, vectors;
+  std::size_t size;
+  double near_weight, far_weight;
+};
+
 // The caller's function of two neighbouring words, where either comes from a given source.
 struct PairScorer : Scorer {
   using Function = std::function<double(Words&, Index previous, Index word, double grammar_cost)>;

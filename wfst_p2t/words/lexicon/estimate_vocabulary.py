@@ -15,7 +15,7 @@ from wfst_p2t.arrays import Array
 from wfst_p2t.formats.lexicons import Listing, Mark
 from wfst_p2t.ngram.model import SPECIAL, UNK
 from wfst_p2t.words.lexicon.demotions import CAPITALISED, demotions
-from wfst_p2t.words.lexicon.usage import ALL_HIRAGANA, Key, Usage, with_tones_pooled
+from wfst_p2t.words.lexicon.usage import ALL_HIRAGANA, Key, Usage, toneless, with_tones_pooled
 from wfst_p2t.writing.script import CLASSES, KATAKANA, NATIVE, class_symbol
 
 KATAKANA_WORD = "<katakana>"
@@ -192,6 +192,14 @@ class Vocabulary:
         size, usages = len(self.symbols), self.usage.values()
         frequency = np.bincount(labels, [usage.frequency for usage in usages], size)
         return frequency, np.bincount(labels, [usage.prior for usage in usages], size)
+
+    def label_readings(self) -> dict[int, str]:
+        """The usual reading, without tones, of each label that stands for one word."""
+        return {
+            label: toneless(self.usage[key].main_reading())
+            for key, label in self.labels.items()
+            if not self.symbols[label].startswith("<")
+        }
 
     def spread_frequency(self) -> Array:
         """Each label's frequency as all the sources agree on it: their mean root, squared."""

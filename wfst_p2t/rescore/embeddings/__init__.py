@@ -1,0 +1,1 @@
+"""A discriminative model of homophones: small vectors for words and their neighbours."""

@@ -67,3 +67,13 @@ def test_a_name_gives_way_to_a_far_commoner_word(tmp_path, written, text):
     recipe = "".join(f'[[{kind}]]\npath = "{path}"\n' for kind, path in tables.items())
     wfst_p2t.compile_bundle(write(tmp_path, "r.toml", f'language = "en"\n{recipe}'), tmp_path / "b")
     assert wfst_p2t.load(tmp_path / "b").convert("DH AH0 N AY1 T") == f"the {text}"
+
+
+def test_a_sentence_in_katakana_is_no_word(tmp_path):
+    corpus = (
+        "読み/動詞/よみ ます/助動詞/ます\n" * 3
+        + "ホンヲヨミマス/名詞/ほんをよみます\nクリスタル/名詞/くりすたる"
+    )
+    model = build(tmp_path, corpus, "[words]\nmin_count = 2").using(without=["katakana"])
+    assert model.convert("くりすたる") == "クリスタル"
+    assert model.convert("ほんをよみます") == "ほんを読みます"

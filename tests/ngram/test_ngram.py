@@ -11,7 +11,7 @@ from wfst_p2t.fst.engine import Beam
 from wfst_p2t.fst.graph import chain
 from wfst_p2t.fst.tables import Automaton
 from wfst_p2t.ngram.acceptor import acceptor, as_backoff, as_ngram
-from wfst_p2t.ngram.editing import with_bigrams
+from wfst_p2t.ngram.editing import with_ngrams
 from wfst_p2t.ngram.mixture import HISTORY_POWER, em_weights, mix
 from wfst_p2t.ngram.model import BOS, EOS, SPECIAL, UNK, stream_of, windows
 from wfst_p2t.ngram.pruning import prune
@@ -101,7 +101,7 @@ def test_with_frequencies_a_mixtures_weights_follow_the_history():
 
 def test_set_bigrams_leave_a_model_that_sums_to_one():
     model, pairs = prune(model_of(1), 12), np.array([[BOS, 7], [BOS, 8]])
-    changed = with_bigrams(model, pairs, np.array([0.125, 0.0625]))
+    changed = with_ngrams(model, pairs, np.array([0.125, 0.0625]))
     assert changed.probability(pairs) == pytest.approx([0.125, 0.0625], rel=1e-5)
     assert changed.probability(np.array([[5, 6]])) == pytest.approx(
         model.probability(np.array([[5, 6]]))

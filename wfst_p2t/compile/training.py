@@ -10,11 +10,11 @@ import numpy as np
 
 from wfst_p2t.arrays import Array, Ragged
 from wfst_p2t.compile.annotate import READERS
-from wfst_p2t.compile.bigrams import with_phrase_starts
 from wfst_p2t.compile.corpora import Annotation
 from wfst_p2t.compile.counting import Marked, count
 from wfst_p2t.compile.recipe import Grammar
 from wfst_p2t.compile.shards import Form
+from wfst_p2t.compile.starts import with_phrase_starts
 from wfst_p2t.compile.words import Respelling
 from wfst_p2t.compile.workers import Workers
 from wfst_p2t.input.language import Language

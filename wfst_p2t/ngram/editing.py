@@ -1,20 +1,22 @@
-"""Changes to a finished model's bigrams, for what people type and running text does not show."""
+"""Changes to a finished model's n-grams, for what people type and running text does not show."""
 
 import numpy as np
 
 from wfst_p2t.arrays import Array
-from wfst_p2t.ngram.mixture import union
+from wfst_p2t.ngram.mixture import costs_over, union
 from wfst_p2t.ngram.model import NGram, Trie
 from wfst_p2t.ngram.smoothing import normalised
 
 
-def with_bigrams(model: NGram, pairs: Array, probabilities: Array) -> NGram:
-    """The model with these bigrams set. Their histories' back-offs take up the difference."""
-    if model.order == 1:
+def with_ngrams(model: NGram, rows: Array, probabilities: Array) -> NGram:
+    """The model with these n-grams set. Their histories' back-offs take up the difference."""
+    level = rows.shape[1] - 1
+    if level >= model.order or not len(rows):
         return model
-    trie, (places, _) = union([model.trie, Trie.of([pairs], model.trie.size)])
-    found = [np.zeros(len(keys)) for keys in trie.keys]
-    for table, own, costs in zip(found, places, model.costs, strict=True):
-        table[own] = np.exp(-costs.astype(np.float64))
-    found[1][trie.index(pairs)] = probabilities
+    added = Trie.of(
+        [*(np.zeros((0, n), np.int32) for n in range(2, level + 1)), rows], model.trie.size
+    )
+    trie, (places, _) = union([model.trie, added])
+    found = [np.exp(-costs.astype(np.float64)) for costs in costs_over(trie, model, places)]
+    found[level][trie.index(rows)] = probabilities
     return normalised(trie, found)

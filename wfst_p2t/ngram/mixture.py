@@ -44,7 +44,7 @@ def union(tries: Sequence[Trie]) -> tuple[Trie, list[list[Array]]]:
     return Trie(keys), places
 
 
-def _costs_over(trie: Trie, model: NGram, places: Sequence[Array]) -> Iterator[Array]:
+def costs_over(trie: Trie, model: NGram, places: Sequence[Array]) -> Iterator[Array]:
     """For each level, the model's cost of each n-gram of a trie that holds its own."""
     costs = model.costs[0].astype(np.float32)
     yield costs
@@ -73,7 +73,7 @@ def mix(
     totals = [np.zeros(1), *(np.zeros(len(keys)) for keys in trie.keys[:-1])]
     for nth, (model, weight, own) in enumerate(zip(models, weights, places, strict=True)):
         history = np.zeros(1)  # -ln P_i(h), for each history of the level
-        for level, costs in enumerate(_costs_over(trie, model, own)):
+        for level, costs in enumerate(costs_over(trie, model, own)):
             share = weight * np.exp(-HISTORY_POWER * history)
             totals[level] += share
             sums[level] += share[trie.prefixes(level)] * np.exp(-costs.astype(np.float64))

@@ -16,7 +16,7 @@ from wfst_p2t.formats.lexicons import Listing, Mark
 from wfst_p2t.ngram.model import SPECIAL, UNK
 from wfst_p2t.words.lexicon.demotions import CAPITALISED, demotions
 from wfst_p2t.words.lexicon.usage import ALL_HIRAGANA, Key, Usage, toneless, with_tones_pooled
-from wfst_p2t.writing.script import CLASSES, KATAKANA, NATIVE, class_symbol
+from wfst_p2t.writing.script import CLASSES, KATAKANA, NATIVE, class_symbol, hiragana
 
 KATAKANA_WORD = "<katakana>"
 ALL_KATAKANA = re.compile(f"[{KATAKANA}][{KATAKANA}ー]+")
@@ -29,6 +29,7 @@ UNSEEN_FACTORS = {Mark.UNUSUAL: 0.02, Mark.USUALLY_KANA: 0.5}
 UNSEEN_NAME, UNSEEN_HIRAGANA = 0.3, 0.1
 UNSEEN_LETTERED = 30.0  # folded text cannot show USBメモリ, however common it is
 NAME, LETTER = "固有名詞", re.compile(f"[A-Z].*[{NATIVE}]|[A-Z][A-Z]")
+AUXILIARY, COMMON_ENDING = "助動詞", 1e-4  # a part of speech, and a frequency
 SMALLEST_CLASS = 30  # occurrences; a rarer part of speech joins <unk>
 
 
@@ -158,8 +159,26 @@ class Vocabulary:
                 guess = least if lemma is None else least / 10 + INFLECTION * lemmas[lemma]
                 usage.frequency = guess * _unseen_factor(key[0], usage)
 
+    def _drop_katakana_phrases(self, min_count: int) -> None:
+        """A robot's オネガイシマス in one story is no word, whatever the analyser says."""
+        endings = {
+            key[0]
+            for key, usage in self.usage.items()
+            if usage.tag.startswith(AUXILIARY)
+            and len(key[0]) > 1
+            and usage.frequency > COMMON_ENDING
+        }
+        phrase = re.compile(
+            f".{{3,}}(?:{'|'.join(map(re.escape, endings))}|ください)[たんうかねよ]?"
+        )
+        for key, usage in list(self.usage.items()) if endings else ():
+            rare = 0 < usage.count < min_count and not usage.prior
+            if rare and ALL_KATAKANA.fullmatch(key[0]) and phrase.fullmatch(hiragana(key[0])):
+                del self.usage[key]
+
     def close(self, min_count: int, max_entries: int | None) -> None:
         """Keep the commonest words, and give each a label."""
+        self._drop_katakana_phrases(min_count)
         self._estimate_unseen()
         ranked = sorted(
             self.usage.items(), key=lambda item: (-item[1].frequency - item[1].prior, item[0])

@@ -20,6 +20,7 @@ import wfst_p2t
         ("tenki.pdfwokaku", "tenki.pdfを書く"),
         ("amezlhon", "雨→本"),
         ("z[honz]", "『本』"),
+        ("don't to kaku", "don'tと書く"),
         ("zyouki", "蒸気"),
         ("'hon' wo kaku", "'本'を書く"),
     ],

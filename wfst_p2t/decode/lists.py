@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
+from operator import attrgetter
 
 from wfst_p2t.decode import windows
 from wfst_p2t.decode.candidates import PASSTHROUGH
@@ -23,8 +24,10 @@ PAGE = 10  # candidates that a person sees at once
 MOST_PROMISED = 3  # of them
 LONGEST_PHRASE = 40  # positions, for which real words are sorted from junk
 SHORT_INPUT = 12  # kana; so few get their kana forms even as several phrases
-KANA, KANA_FORM_COST = SOURCES.index("kana"), 15.0
+KANA = SOURCES.index("kana")
+KANA_FORM_COST, KANA_COST = 15.0, 4.0  # of the form, and of each of its kana
 OTHER_PUNCTUATION_COST = 0.5
+COST = attrgetter("cost")
 
 
 def _kana_forms(search: Search, stretch: Stretch, words: Words) -> Iterator[Derivation]:
@@ -39,7 +42,8 @@ def _kana_forms(search: Search, stretch: Stretch, words: Words) -> Iterator[Deri
                 text = script("".join(token.reading for token in writer.tokens(run)))
                 reading = tuple(label for word in run for label in writer.phonemes(word))
                 entry, span = scripts.index(script), (run[0].start, run[-1].end)
-                run = [Word(*span, UNK, UNK, KANA_FORM_COST, 0.0, KANA, entry, text, reading)]
+                cost = KANA_FORM_COST + KANA_COST * len(reading)
+                run = [Word(*span, UNK, UNK, cost, 0.0, KANA, entry, text, reading)]
             form += run
         yield search.score_path(form, stretch.history, stretch.endings)
 
@@ -68,16 +72,16 @@ def _on_first_page(
     best, rivals = ranked[0], {text(each): each for each in ranked[1:]}
     wanted = {text(each): each for each in promised if not search.is_barred(each.words, stretch)}
     wanted.pop(text(best), None)
-    own = [rivals.pop(form, each) for form, each in wanted.items()]
+    own = [min(rivals.pop(form, each), each, key=COST) for form, each in wanted.items()]
     others = list(rivals.values())
     page, rest = others[: PAGE - 1 - len(own)], others[PAGE - 1 - len(own) :]
     last = page[-1].cost if page else best.cost
     step = (rest[0].cost - last) / (len(own) + 1) if rest else math.inf
-    for nth, each in enumerate(sorted(own, key=lambda each: each.cost), 1):
+    for nth, each in enumerate(own, 1):
         if each.cost > last + step * (len(own) + 1):
             each = each.costing(last + step * nth)
         page.append(each if each.cost >= min(best.cost, last) else each.costing(best.cost + nth))
-    return [best, *sorted(page, key=lambda each: each.cost), *rest]
+    return [best, *sorted(page, key=COST), *rest]
 
 
 def _with_punctuation(
@@ -93,7 +97,7 @@ def _with_punctuation(
         rivals, other = list(ranked[1:]), other._replace(words=punctuated(other.words, starts))
     if len(rivals) > 1 and rivals[1].cost < other.cost:  # it is always among the first three
         other = other.costing(max(rivals[0].cost + rivals[1].cost, 2 * best.cost) / 2)
-    return [best, *sorted([other, *rivals], key=lambda each: each.cost)]
+    return [best, *sorted([other, *rivals], key=COST)]
 
 
 def candidates(
@@ -117,15 +121,16 @@ def candidates(
     else:
         ranked = draw(size)
     ranked = _with_punctuation(search, ranked, marks)
-    if size > PAGE and converted:
-        promised = [*_with_digits_kept(search, stretch, words)]
-        short = sum(len(word.reading) for word in converted) <= SHORT_INPUT
-        if writer.language.typing == "kana" and (is_phrase or short):
-            promised = [*_kana_forms(search, stretch, words)]
-        if search.native_punctuation:
-            promised = [each._replace(words=punctuated(each.words, marks)) for each in promised]
-        ranked = _on_first_page(search, stretch, ranked, promised)
-    return ranked[:n]
+    promised: list[Derivation] = []
+    if writer.language.typing != "kana":
+        promised += _with_digits_kept(search, stretch, words) if size > PAGE else ()
+    elif (
+        n > 1 and converted and (is_phrase or sum(len(w.reading) for w in converted) <= SHORT_INPUT)
+    ):
+        promised += _kana_forms(search, stretch, words)
+    if search.native_punctuation:
+        promised = [each._replace(words=punctuated(each.words, marks)) for each in promised]
+    return (_on_first_page(search, stretch, ranked, promised) if promised else ranked)[:n]
 
 
 def nbest(search: Search, history: Words, n: int) -> list[Derivation]:

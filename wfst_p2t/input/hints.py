@@ -32,6 +32,7 @@ UNTONED_SYLLABLE_COST, MOST_FOR_TONES = 5.0, 11.0
 STEM_LETTER_COST, UNSPACED_ENDING_COST = 1.5, 4.0  # of a file's name
 NAME_LETTER_COST = 1.8
 Z_KEY_COST = 3.0
+ITERATION_MARKS = "ゝゞヽヾ"
 ZHUYIN = re.compile("[ㄅ-ㄩ]")
 TONED_PINYIN = re.compile(
     "(?<![a-zA-Z])[b-z]{0,2}[aeiouv]{1,3}(?:ng?)?[1-5](?![0-9])|[āǎēěīǐōǒūǔǚǜ]"
@@ -41,6 +42,7 @@ LETTER_RUN = re.compile(f"[{LATIN}]+")
 VOWELS = re.compile("[aeiouvü\u00c0-\u01dc]+", re.IGNORECASE)
 DIGITS_AFTER_LETTER = re.compile(f"(?<=[{LATIN}])[0-5][0-9]*|(?<=u:)[0-5][0-9]*")
 QUOTES = re.compile(rf"[{APOSTROPHES}](?:(?<![\w:ˉˊˇˋ˙\u0300-\u036f].)|(?!\w))")
+CONTRACTION = re.compile(rf"\b[A-Za-z]{{1,7}}[{APOSTROPHES}](?:[stdm]|ll|re|ve)\b")
 WORD = RUN_LABELS[LETTERS]
 
 
@@ -78,11 +80,10 @@ class Hints:
         return "".join(chars)
 
 
-def iteration_mark(text: str, at: int) -> Iterator[Edge]:
+def iteration_mark(text: str, at: int) -> Edge:
     """ゝ repeats the kana before it, and ゞ voices it too."""
-    if at and text[at] in "ゝゞヽヾ":
-        kana = unicodedata.normalize("NFD", text[at - 1])[0] + "\u3099" * (text[at] in "ゞヾ")
-        yield at, at + 1, ord(unicodedata.normalize("NFC", kana)[0]), 0.0
+    kana = unicodedata.normalize("NFD", text[at - 1])[0] + "\u3099" * (text[at] in "ゞヾ")
+    return at, at + 1, ord(unicodedata.normalize("NFC", kana)[0]), 0.0
 
 
 def _capital_cost(text: str, at: int) -> float:
@@ -126,10 +127,10 @@ def spaced_names(text: str) -> Iterator[Edge]:
         yield *name.span(), WORD, NAME_LETTER_COST * len(name[0])
 
 
-def last_letter(labels: str) -> Iterator[Edge]:
+def last_letter(text: str) -> Iterator[Edge]:
     """Only here may a syllable be unfinished. Told so, T need not try that at every letter."""
-    end = len(labels.rstrip(" .?!。？！"))
-    if label := LAST_LETTERS.get(labels[end - 1 : end]):
+    end = len(text.rstrip(" .?!。？！"))
+    if label := LAST_LETTERS.get(text[end - 1 : end]):
         yield end - 1, end, ord(label), 0.0
 
 
@@ -176,6 +177,10 @@ def keep_latin_among_zhuyin(hints: Hints, text: str) -> None:
 
 def add_quotes(hints: Hints, text: str) -> None:
     """An apostrophe separates syllables only after a letter or a tone, and before a letter."""
+    if not any(each in text for each in APOSTROPHES):
+        return
+    for word in CONTRACTION.finditer(text):
+        hints.edges.append((*word.span(), WORD, NAME_LETTER_COST * len(word[0])))
     for quote in QUOTES.finditer(text):
         at = quote.start()
         if text[at - 1 : at].lower() != "n" or text.count(quote[0]) > 1:  # n' may end a line

@@ -31,6 +31,7 @@ TO_LABEL = dict.fromkeys(range(ord(" ")), UNREAD) | {
         *range(0xFF41, 0xFF5B),
     )
 }
+RELABELLED = re.compile("[\0-\x1fA-Z\xc0-\u024fＡ-ｚ]")  # looking is far quicker than translating
 
 
 class Input(Protocol):
@@ -73,7 +74,8 @@ class Grammar:
                 yield start, end, RUN_LABELS[LETTERS], (end - start) * letter_cost
             else:
                 yield start, end, RUN_LABELS[DIGITS if run[1] else OTHER], 0.0
-                yield from hints.iteration_mark(text, start)
+                if text[start] in hints.ITERATION_MARKS and KANA.match(text[start - 1 : start]):
+                    yield hints.iteration_mark(text, start)
 
     def _add_letter_hints(self, found: Hints, text: str, labels: str, tones: bool) -> None:
         if not text.islower():
@@ -83,7 +85,7 @@ class Grammar:
                 found.edges += hints.names(text, self.letter_cost)
         found.edges += hints.file_names(text)
         hints.add_quotes(found, text)
-        found.edges += hints.last_letter(labels)
+        found.edges += hints.last_letter(text)
         if self.reads_romaji:
             found.edges += hints.z_keys(text)
         if self.reads_tones:
@@ -112,7 +114,8 @@ class Grammar:
 
         The spans in `whole` pass through as one word each. Without `tones`, no digit is one.
         """
-        labels, edges = text.translate(TO_LABEL), [*self._whole_runs(text)]
+        labels = text.translate(TO_LABEL) if RELABELLED.search(text) else text
+        edges = [*self._whole_runs(text)]
         if self.letter_cost or whole:
             found = Hints(edges)
             if self.letter_cost:

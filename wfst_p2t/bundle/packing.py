@@ -22,7 +22,7 @@ from wfst_p2t.errors import BundleError
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.fst.symbols import escape, unescape
 from wfst_p2t.ngram.model import WORD_BITS, WORD_MASK
-from wfst_p2t.parts import Part, Parts
+from wfst_p2t.parts import Part, Parts, needed, tables_of
 from wfst_p2t.progress import track
 
 SUFFIX = ".p2t"
@@ -32,6 +32,7 @@ HEADER = len(MAGIC) + SIZES.size
 DIGEST = 16
 BLOCK = 1 << 19
 STEPS_PER_NAT = 16
+UNITS, LABELS = "entry.unit.npy", "entry.word.npy"  # they differ only in an adapted bundle
 # An n-gram table this long is rounded further: the room buys more n-grams, which matter more.
 LONG_TABLE, COARSE_STEPS_PER_NAT = 100_000, 4
 NGRAM_COSTS = re.compile(r".*\.(cost|backoff)[2-9]\.npy")
@@ -119,6 +120,8 @@ def _part_of(name: str, columns: list[Array]) -> Part:
 def pack(manifest: Manifest, parts: Parts) -> bytes:
     head = msgspec.structs.replace(manifest, files={}).to_bytes()
     parts = with_ranks(parts)
+    if np.array_equal(*(needed(tables_of(parts), name) for name in (UNITS, LABELS))):
+        del parts[UNITS]
     names = track(sorted(parts), "packing", len(parts))
     body = msgspec.msgpack.encode(
         {name: [*map(_column, _columns_of(name, parts[name]))] for name in names}
@@ -157,6 +160,6 @@ def unpack(data: bytes, path: Path) -> tuple[Manifest, Parts]:
         if any(Path(name).name != name for name in columns):
             raise ValueError("it names a file outside the bundle")
         parts = {name: _part_of(name, [*map(_values, each)]) for name, each in columns.items()}
-        return manifest, without_ranks(parts)
+        return manifest, {UNITS: needed(tables_of(parts), LABELS)} | without_ranks(parts)
     except (msgspec.DecodeError, lzma.LZMAError, ValueError, TypeError, IndexError) as error:
         raise damaged(path, f"was altered: {error}") from None

@@ -14,7 +14,7 @@ from wfst_p2t.rescore.base import Rescorer
 from wfst_p2t.words.lexicon.entries import SILENT
 
 Words = Sequence[Word]
-USUAL_BEAM = 11.0
+USUAL_BEAM = 12.0
 WIDTH = 500  # the most arcs kept at one position, for a beam of up to USUAL_BEAM
 LONG = 120  # positions; a longer stretch gets no more arcs in all, down to half the width
 MOST_ARCS = 1_000_000  # in one lattice, whatever the width

@@ -120,7 +120,7 @@ def _part_of(name: str, columns: list[Array]) -> Part:
 def pack(manifest: Manifest, parts: Parts) -> bytes:
     head = msgspec.structs.replace(manifest, files={}).to_bytes()
     parts = with_ranks(parts)
-    if np.array_equal(*(needed(tables_of(parts), name) for name in (UNITS, LABELS))):
+    if np.array_equal(needed(tables_of(parts), UNITS), needed(tables_of(parts), LABELS)):
         del parts[UNITS]
     names = track(sorted(parts), "packing", len(parts))
     body = msgspec.msgpack.encode(

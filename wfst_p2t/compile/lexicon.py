@@ -11,9 +11,10 @@ from wfst_p2t.ngram.model import UNK
 from wfst_p2t.parts import Parts
 from wfst_p2t.progress import log
 from wfst_p2t.words.lexicon.entries import Entry, Lexicon, lexicon_parts
-from wfst_p2t.words.lexicon.estimate_vocabulary import ALL_KATAKANA, KATAKANA_WORD, Vocabulary
+from wfst_p2t.words.lexicon.estimate_vocabulary import KATAKANA_WORD, Vocabulary
 from wfst_p2t.words.lexicon.name_variants import name_variants
 from wfst_p2t.words.lexicon.rare_readings import with_rare_reading_costs
+from wfst_p2t.words.lexicon.usage import ALL_KATAKANA
 from wfst_p2t.words.numbers import STYLES, Numbers
 from wfst_p2t.words.open_classes import as_word_source, unknown_words
 from wfst_p2t.words.symbols import character_entries, symbol_entries

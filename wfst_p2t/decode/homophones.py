@@ -41,16 +41,15 @@ def _is_junk(search: Search, stretch: Stretch, found: Derivation, best: Derivati
     text = search.writer.text(words)
     if text.isascii() or text == "".join(token.reading for token in search.writer.tokens(words)):
         return False
-    return any(
-        identity(second) not in shared
-        and (
-            found.cost > best.cost + FAR_BEHIND
-            or max(first.cost, second.cost) > RARE_WORD_COST + max(word.cost for word in best.words)
-            or grammar.cost((), second.label) - grammar.cost([first.label], second.label)
-            < LEAST_CONTEXT_GAIN
-        )
-        for first, second in pairwise(words)
-    )
+    rare = RARE_WORD_COST + max(word.cost for word in best.words)
+
+    def belong_together(first: Word, second: Word) -> bool:
+        gain = grammar.cost((), second.label) - grammar.cost([first.label], second.label)
+        return gain >= LEAST_CONTEXT_GAIN and max(first.cost, second.cost) <= rare
+
+    joins = [pair for pair in pairwise(words) if identity(pair[1]) not in shared]
+    unlikely = found.cost > best.cost + FAR_BEHIND
+    return any(unlikely or not belong_together(*pair) for pair in joins)
 
 
 def junk_last(search: Search, stretch: Stretch, draw: Draw, n: int) -> list[Derivation]:

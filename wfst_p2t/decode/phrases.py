@@ -19,14 +19,8 @@ def phrase_begins(bundle: Bundle, words: Words) -> list[bool]:
     units = np.array([BOS, *(word.unit for word in words), EOS])
     table = bundle.table("phrases.roles.npy")
     roles = (units * 0 if table is None else table.take(units, mode="clip")).tolist()
-    return [
-        not at
-        or (
-            tagged
-            and not word.surface.startswith(NEVER_FIRST)
-            and not continues_inflection(roles[at], roles[at + 1])
-        )
-        for at, (word, tagged) in enumerate(
-            zip(words, tagger.begins(units)[1:-1].tolist(), strict=True)
-        )
-    ]
+    begins = tagger.begins(units)[1:-1].tolist()
+    for at, word in enumerate(words[1:], 1):
+        if word.surface.startswith(NEVER_FIRST) or continues_inflection(roles[at], roles[at + 1]):
+            begins[at] = False
+    return list(begins)

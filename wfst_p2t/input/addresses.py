@@ -9,7 +9,7 @@ from wfst_p2t.writing.tables import table
 Span = tuple[int, int]
 # The limits on repeats keep a search linear in the line's length.
 URL = r"(?:https?|ftps?|file|ssh|wss?)://|www\.(?=[a-z0-9-]{1,63}\.)"
-IN_URL = r"[\w\-.~:/?#@!$&*+,;=%]*[\w/#=]"
+IN_URL = r"[\w\-.~:/?#@!$&*+,;=%()']*[\w/#=]"
 MAIL = r"(?<![\w.+-])[\w.+-]{1,64}@(?:[a-z0-9-]{1,63}\.){1,8}"
 NAME = re.compile(r"(?<![\w.-])[\w-][\w.-]{0,80}", re.ASCII)
 

@@ -17,7 +17,7 @@ from wfst_p2t.words.lexicon.entries import SOURCES
 from wfst_p2t.words.p2g.joint import joint_transducer
 from wfst_p2t.words.p2g.memory import EDGE, memory_from
 from wfst_p2t.words.substrings.characters import characters_from
-from wfst_p2t.writing.script import RUN_LABELS, class_symbol
+from wfst_p2t.writing.script import LAST_LETTERS, RUN_LABELS, class_symbol
 
 Namer = Callable[[int], str]
 
@@ -62,6 +62,7 @@ def sizes(bundle: Bundle) -> list[Size]:
 
 def _typed(label: int) -> str:
     special = {MARK: "#"} | {run: class_symbol(kind) for kind, run in RUN_LABELS.items()}
+    special |= {ord(last): f"<last {letter}>" for letter, last in LAST_LETTERS.items()}
     return special.get(label) or chr(label)
 
 

@@ -1,16 +1,50 @@
-"""Words that give way to an ordinary one that sounds the same: offensive words, and names."""
+"""Words that give way to ordinary ones: unseen and odd spellings, offensive words, and names."""
 
+import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 
 from wfst_p2t.formats.lexicons import Mark
-from wfst_p2t.words.lexicon.usage import ALL_HIRAGANA, Key, Usage, toneless
+from wfst_p2t.words.lexicon.usage import ALL_HIRAGANA, ALL_KATAKANA, Key, Usage, toneless
+from wfst_p2t.writing.script import NATIVE, hiragana
 
 CAPITALISED = "capitalised"  # the tag of a word with a capital that does not open its sentence
 ORDINARY_FREQUENCY, EVERYDAY_FREQUENCY = 3e-7, 1e-5
 OFFENSIVE_COST, OFFENSIVE_HOMOPHONE_COST = 1.0, 9.0
 NAME_HOMOPHONE_COST = 3.0
 COMMONER = 5.0  # times as frequent as the name in the word lists
+# Of an unseen word's frequency: with such a mark, as a name, and all in hiragana.
+UNSEEN_FACTORS = {Mark.UNUSUAL: 0.02, Mark.USUALLY_KANA: 0.5}
+UNSEEN_NAME, UNSEEN_HIRAGANA = 0.3, 0.1
+UNSEEN_LETTERED = 30.0  # folded text cannot show USBメモリ, however common it is
+NAME, LETTER = "固有名詞", re.compile(f"[A-Z].*[{NATIVE}]|[A-Z][A-Z]")
+AUXILIARY, COMMON_ENDING = "助動詞", 1e-4  # a part of speech, and a frequency
+
+
+def unseen_factor(surface: str, usage: Usage) -> float:
+    factor = UNSEEN_HIRAGANA if ALL_HIRAGANA.fullmatch(surface) else 1.0
+    factor *= UNSEEN_LETTERED if LETTER.search(surface) else 1.0
+    factor *= UNSEEN_NAME if NAME in usage.tag else 1.0
+    if usage.marks and Mark.COMMON not in usage.marks:
+        factor *= math.prod(own for mark, own in UNSEEN_FACTORS.items() if mark in usage.marks)
+    return factor
+
+
+def katakana_phrases(words: Mapping[Key, Usage], min_count: int) -> list[Key]:
+    """A robot's オネガイシマス in one story is no word, whatever the analyser says."""
+    endings = [
+        re.escape(surface)
+        for (surface, _), usage in words.items()
+        if usage.tag.startswith(AUXILIARY) and len(surface) > 1 and usage.frequency > COMMON_ENDING
+    ]
+    phrase = re.compile(f".{{3,}}(?:{'|'.join(endings)}|ください)[たんうかねよ]?")
+    rare = (key for key, usage in words.items() if 0 < usage.count < min_count and not usage.prior)
+    return [
+        key
+        for key in (rare if endings else ())
+        if ALL_KATAKANA.fullmatch(key[0]) and phrase.fullmatch(hiragana(key[0]))
+    ]
 
 
 def _is_offensive(surface: str, usage: Usage) -> bool:

@@ -5,7 +5,6 @@ speech, and pays its share of that label.
 """
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -14,36 +13,20 @@ import numpy as np
 from wfst_p2t.arrays import Array
 from wfst_p2t.formats.lexicons import Listing, Mark
 from wfst_p2t.ngram.model import SPECIAL, UNK
-from wfst_p2t.words.lexicon.demotions import CAPITALISED, demotions
-from wfst_p2t.words.lexicon.usage import ALL_HIRAGANA, Key, Usage, toneless, with_tones_pooled
-from wfst_p2t.writing.script import CLASSES, KATAKANA, NATIVE, class_symbol, hiragana
+from wfst_p2t.words.lexicon.demotions import CAPITALISED, demotions, katakana_phrases, unseen_factor
+from wfst_p2t.words.lexicon.usage import ALL_KATAKANA, Key, Usage, toneless, with_tones_pooled
+from wfst_p2t.writing.script import CLASSES, class_symbol
 
 KATAKANA_WORD = "<katakana>"
-ALL_KATAKANA = re.compile(f"[{KATAKANA}][{KATAKANA}ー]+")
 OTHER_READING = 0.01  # the weight of a reading that a dictionary lists and the text never showed
 COMMON_READING = 0.1  # the same, where the dictionary marks it as common
 INFLECTION = 0.01  # an unseen form's frequency, as a share of its dictionary form's
 UNSEEN = 0.1  # any other listed word's, as a share of a word seen once
-# What becomes of that frequency for a word with such a mark, for a name, and for all hiragana.
-UNSEEN_FACTORS = {Mark.UNUSUAL: 0.02, Mark.USUALLY_KANA: 0.5}
-UNSEEN_NAME, UNSEEN_HIRAGANA = 0.3, 0.1
-UNSEEN_LETTERED = 30.0  # folded text cannot show USBメモリ, however common it is
-NAME, LETTER = "固有名詞", re.compile(f"[A-Z].*[{NATIVE}]|[A-Z][A-Z]")
-AUXILIARY, COMMON_ENDING = "助動詞", 1e-4  # a part of speech, and a frequency
 SMALLEST_CLASS = 30  # occurrences; a rarer part of speech joins <unk>
 
 
 def _kind(tag: str) -> list[str]:
     return tag.split("-")[:2]
-
-
-def _unseen_factor(surface: str, usage: Usage) -> float:
-    factor = UNSEEN_HIRAGANA if ALL_HIRAGANA.fullmatch(surface) else 1.0
-    factor *= UNSEEN_LETTERED if LETTER.search(surface) else 1.0
-    factor *= UNSEEN_NAME if NAME in usage.tag else 1.0
-    if usage.marks and Mark.COMMON not in usage.marks:
-        factor *= math.prod(own for mark, own in UNSEEN_FACTORS.items() if mark in usage.marks)
-    return factor
 
 
 class Vocabulary:
@@ -157,28 +140,12 @@ class Vocabulary:
                 usage.marks |= self._marks[lemma]
             if not usage.count:
                 guess = least if lemma is None else least / 10 + INFLECTION * lemmas[lemma]
-                usage.frequency = guess * _unseen_factor(key[0], usage)
-
-    def _drop_katakana_phrases(self, min_count: int) -> None:
-        """A robot's オネガイシマス in one story is no word, whatever the analyser says."""
-        endings = {
-            key[0]
-            for key, usage in self.usage.items()
-            if usage.tag.startswith(AUXILIARY)
-            and len(key[0]) > 1
-            and usage.frequency > COMMON_ENDING
-        }
-        phrase = re.compile(
-            f".{{3,}}(?:{'|'.join(map(re.escape, endings))}|ください)[たんうかねよ]?"
-        )
-        for key, usage in list(self.usage.items()) if endings else ():
-            rare = 0 < usage.count < min_count and not usage.prior
-            if rare and ALL_KATAKANA.fullmatch(key[0]) and phrase.fullmatch(hiragana(key[0])):
-                del self.usage[key]
+                usage.frequency = guess * unseen_factor(key[0], usage)
 
     def close(self, min_count: int, max_entries: int | None) -> None:
         """Keep the commonest words, and give each a label."""
-        self._drop_katakana_phrases(min_count)
+        for key in katakana_phrases(self.usage, min_count):
+            del self.usage[key]
         self._estimate_unseen()
         ranked = sorted(
             self.usage.items(), key=lambda item: (-item[1].frequency - item[1].prior, item[0])

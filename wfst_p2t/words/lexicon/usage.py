@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from wfst_p2t.formats.lexicons import Mark
-from wfst_p2t.writing.script import HIRAGANA
+from wfst_p2t.writing.script import HIRAGANA, KATAKANA
 
 Key = tuple[str, str]  # a surface, and its reading where words are pairs
 ALL_HIRAGANA = re.compile(f"[{HIRAGANA}ー]+")
+ALL_KATAKANA = re.compile(f"[{KATAKANA}][{KATAKANA}ー]+")
 PSEUDO_COUNT = 4.0  # of the analyser's readings, against the occurrences whose reading was typed
 
 

@@ -110,7 +110,8 @@ def candidates(
 ) -> list[Derivation]:
     """Up to n for a stretch. `marks` is where its punctuation has a native form."""
     (best,), writer = draw(1), search.writer
-    if search.beams.words == math.inf:  # whoever prunes nothing wants the model's exact n best
+    # Whoever prunes nothing, or keeps to an acceptor, wants the model's exact n best.
+    if search.beams.words == math.inf or search.syntax:
         return _with_punctuation(search, draw(n), marks)[:n]
     words, size = stretch.own(best.words), n if n <= PAGE - MOST_PROMISED else max(n, PAGE + 1)
     converted = [word for word in words if word.source != PASSTHROUGH]

@@ -13,6 +13,8 @@ CAPITALISED = "capitalised"  # the tag of a word with a capital that does not op
 ORDINARY_FREQUENCY, EVERYDAY_FREQUENCY = 3e-7, 1e-5
 OFFENSIVE_COST, OFFENSIVE_HOMOPHONE_COST = 1.0, 9.0
 NAME_HOMOPHONE_COST = 3.0
+# An analyser reads many a lone kanji as a given name, such as 磨 as みがく, and so inflates those.
+GIVEN_NAME, GIVEN_NAME_COST = "名詞-固有名詞-人名-名", 2.0
 COMMONER = 5.0  # times as frequent as the name in the word lists
 # Of an unseen word's frequency: with such a mark, as a name, and all in hiragana.
 UNSEEN_FACTORS = {Mark.UNUSUAL: 0.02, Mark.USUALLY_KANA: 0.5}
@@ -62,16 +64,18 @@ def demotions(words: Mapping[Key, Usage]) -> dict[Key, float]:
         key for key, usage in words.items() if usage.marks and _is_offensive(key[0], usage)
     }
     names = {key for key, usage in words.items() if usage.tag == CAPITALISED}
+    given = {key for key, usage in words.items() if len(key[0]) == 1 and usage.tag == GIVEN_NAME}
     ordinary: dict[str, list[Usage]] = defaultdict(list)
-    for key, usage in words.items() if offensive or names else ():
+    for key, usage in words.items() if offensive or names or given else ():
         common = usage.frequency + usage.prior >= ORDINARY_FREQUENCY
-        if common and key not in offensive and key not in names:
+        if common and key not in offensive and key not in names and NAME not in usage.tag:
             ordinary[toneless(usage.main_reading())].append(usage)
 
     def rivals(key: Key) -> list[Usage]:
         return ordinary[toneless(words[key].main_reading())]
 
     costs = {key: OFFENSIVE_HOMOPHONE_COST if rivals(key) else OFFENSIVE_COST for key in offensive}
+    costs |= {key: GIVEN_NAME_COST for key in given if rivals(key)}
     for key in names:
         if any(rival.prior > COMMONER * words[key].prior for rival in rivals(key)):
             costs[key] = NAME_HOMOPHONE_COST

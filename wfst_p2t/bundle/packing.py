@@ -34,8 +34,9 @@ BLOCK = 1 << 19
 STEPS_PER_NAT = 16
 UNITS, LABELS = "entry.unit.npy", "entry.word.npy"  # they differ only in an adapted bundle
 # An n-gram table this long is rounded further: the room buys more n-grams, which matter more.
+# P2G's are spared, since a spelling is the sum of many close choices.
 LONG_TABLE, COARSE_STEPS_PER_NAT = 100_000, 4
-NGRAM_COSTS = re.compile(r".*\.(cost|backoff)[2-9]\.npy")
+NGRAM_COSTS = re.compile(r"(?!p2g\.).*\.(cost|backoff)[2-9]\.npy")
 
 
 class Column(msgspec.Struct, array_like=True):

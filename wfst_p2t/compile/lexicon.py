@@ -51,8 +51,8 @@ class LexiconBuilder:
         return labels if min(labels, default=0) >= FIRST_PHONEME else ()
 
     def _listed(self) -> Iterator[Entry]:
-        untypable, tones = [], self.language.typing == "mandarin"
-        for surface, reading, word, cost in self.vocabulary.pronunciations(tones):
+        untypable = []
+        for surface, reading, word, cost in self.vocabulary.pronunciations(self.language.typing):
             if labels := self._reading(reading):
                 yield Entry(surface, labels, word, cost)
             else:

@@ -15,6 +15,7 @@ OFFENSIVE_COST, OFFENSIVE_HOMOPHONE_COST = 1.0, 9.0
 NAME_HOMOPHONE_COST = 3.0
 # An analyser reads many a lone kanji as a given name, such as 磨 as みがく, and so inflates those.
 GIVEN_NAME, GIVEN_NAME_COST = "名詞-固有名詞-人名-名", 2.0
+RARE_COUNT = 2  # occurrences; fewer do not show how a word is written
 COMMONER = 5.0  # times as frequent as the name in the word lists
 # Of an unseen word's frequency: with such a mark, as a name, and all in hiragana.
 UNSEEN_FACTORS = {Mark.UNUSUAL: 0.02, Mark.USUALLY_KANA: 0.5}
@@ -58,17 +59,21 @@ def _is_offensive(surface: str, usage: Usage) -> bool:
     )
 
 
-def demotions(words: Mapping[Key, Usage]) -> dict[Key, float]:
-    """The extra cost of each such word."""
+def demotions(words: Mapping[Key, Usage], rare_as_names: bool) -> dict[Key, float]:
+    """The extra cost of each. Word lists have no capitals, so a rare word may be a name too."""
     offensive = {
         key for key, usage in words.items() if usage.marks and _is_offensive(key[0], usage)
     }
-    names = {key for key, usage in words.items() if usage.tag == CAPITALISED}
+    names = {
+        key
+        for key, u in words.items()
+        if u.tag == CAPITALISED or (rare_as_names and u.count < RARE_COUNT)
+    }
     given = {key for key, usage in words.items() if len(key[0]) == 1 and usage.tag == GIVEN_NAME}
     ordinary: dict[str, list[Usage]] = defaultdict(list)
     for key, usage in words.items() if offensive or names or given else ():
         common = usage.frequency + usage.prior >= ORDINARY_FREQUENCY
-        if common and key not in offensive and key not in names and NAME not in usage.tag:
+        if common and key not in offensive and usage.tag != CAPITALISED and NAME not in usage.tag:
             ordinary[toneless(usage.main_reading())].append(usage)
 
     def rivals(key: Key) -> list[Usage]:

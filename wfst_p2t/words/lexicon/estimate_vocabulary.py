@@ -193,13 +193,15 @@ class Vocabulary:
         squares = np.bincount(labels, [u.spread**2 for u in self.usage.values()], len(self.symbols))
         return np.asarray(squares / (squares.sum() or 1))
 
-    def pronunciations(self, tones: bool = False) -> Iterator[tuple[str, str, int, float]]:
+    def pronunciations(self, typing: str) -> Iterator[tuple[str, str, int, float]]:
         """Each surface and reading, with its label and -ln P(surface, reading | label)."""
-        whole, extra = np.add(*self.totals()).tolist(), demotions(self.usage)
+        whole, extra = np.add(*self.totals()).tolist(), demotions(self.usage, typing == "phones")
         for key, usage in self.usage.items():
             label = self.labels[key]
             share = (usage.frequency + usage.prior) / whole[label]
             readings = [*usage.pronunciations()]
-            for reading, probability in with_tones_pooled(readings) if tones else readings:
+            if typing == "mandarin":
+                readings = [*with_tones_pooled(readings)]
+            for reading, probability in readings:
                 cost = max(0.0, -math.log(share * probability))
                 yield key[0], reading, label, cost + extra.get(key, 0.0)

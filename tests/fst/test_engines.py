@@ -20,6 +20,7 @@ RESCORERS = [
     'kind = "bunsetsu"\nunits = "words"',
     'kind = "classes"\nunits = "words"',
     'kind = "characters"',
+    'kind = "embeddings"',
 ]
 
 
@@ -35,7 +36,7 @@ def assert_agree(model, typed, beam=math.inf, **options):
     )
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(12))
 def test_small_random_models_without_pruning(tmp_path, seed):
     rng = random.Random(seed)
     words = [

@@ -36,8 +36,11 @@ class Lattice(Protocol):
 
     def __bool__(self) -> bool: ...
 
-    def transduce(self, automaton: Automaton, beam: float = ...) -> Self:
-        """The outputs for these labels, within `beam` of the best, without epsilons."""
+    def transduce(self, automaton: Automaton, beam: float = ..., dearest: float = ...) -> Self:
+        """The outputs for these labels, within `beam` of the best, without epsilons.
+
+        The automaton's arcs that cost more than `dearest` are left out.
+        """
 
     def look_up(
         self,

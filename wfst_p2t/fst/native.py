@@ -68,8 +68,10 @@ class Lattice:
     def __bool__(self) -> bool:
         return bool(self._own)
 
-    def transduce(self, automaton: Automaton, beam: float = math.inf) -> "Lattice":
-        return Lattice(kernel.transduce(self._own, _automaton(automaton), beam), False)
+    def transduce(
+        self, automaton: Automaton, beam: float = math.inf, dearest: float = math.inf
+    ) -> "Lattice":
+        return Lattice(kernel.transduce(self._own, _automaton(automaton), beam, dearest), False)
 
     def look_up(
         self,

@@ -7,6 +7,7 @@ from wfst_p2t.fst.arcs import Fst
 from wfst_p2t.input.pinyin import (
     SEPARATORS,
     TONES,
+    UNSEPARATED_COST,
     ZHUYIN_TONES,
     accented,
     interjections,
@@ -28,7 +29,6 @@ from wfst_p2t.input.units import (
 from wfst_p2t.writing.script import LAST_LETTERS
 from wfst_p2t.writing.tables import table
 
-UNSEPARATED_COST = 2.0  # so that xian is one syllable before it is two
 UNMARKED_ZHUYIN_COST = 4.0  # no mark means the first tone, unless tones are being left out
 U_FOR_V_COST = 4.0
 ERHUA_COST = 1.5

@@ -12,6 +12,7 @@ TONES = "12345"
 ACCENTS = dict(zip("1234", "\u0304\u0301\u030c\u0300", strict=True))
 ZHUYIN_TONES = dict(zip(TONES, "ˉˊˇˋ˙", strict=True))
 SEPARATORS = " '’\u3000"
+UNSEPARATED_COST = 2.0  # so that xian is one syllable before it is two
 LONGEST_SPELLING = 8
 
 

@@ -14,11 +14,15 @@ from wfst_p2t.fst.tables import Automaton
 from wfst_p2t.input import hints
 from wfst_p2t.input.addresses import Span, addresses
 from wfst_p2t.input.hints import Hints
+from wfst_p2t.input.pinyin import UNSEPARATED_COST
 from wfst_p2t.writing.script import DIGITS, LATIN, LETTERS, NUMBER, OTHER, RUN_LABELS, UNREAD
 
 LETTER_COST = 5.0  # of leaving a Latin letter as it is, where the grammar could read it
 SPACED_SHARE = 0.55  # of that cost, in a line whose words have spaces between them
 TYPING_BEAM = 12.0  # keeps any one wrong tone, and drops copies of what can be read
+PLAIN_MARGIN = 4.5  # what plain syllables may cost besides their gaps; any slip costs more
+# A syllable's vowels, with no separator or tone after the syllable.
+UNSEPARATED = re.compile("[aeiouv\xe0-\u01dcㄚ-ㄩ]++(?!(?:ng?|r)?[0-5 'ˉˊˇˋ˙])")
 DEAREST_PHONEME = 5.5  # a reading that costs more copies a character, or corrects one
 KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 # A character's label is its code point, in lower case and narrow. The lowest labels are reserved.
@@ -123,6 +127,12 @@ class Grammar:
             found.keep_whole(whole)
             labels, edges = found.labels(labels, chr(UNREAD)), found.edges
         typed = self.engine.lay_out(labels, edges, start, start + len(text))
+        if self.reads_tones:
+            # Most lines are plain syllables, and then T's dearest arcs could only be pruned again.
+            plain = typed.transduce(self.automaton, self.beam, self.beam)
+            allowed = UNSEPARATED_COST * len(UNSEPARATED.findall(labels)) + PLAIN_MARGIN
+            if (best := plain.best_path()) and best.cost <= allowed:
+                return plain
         return typed.transduce(self.automaton, self.beam)
 
 

@@ -30,7 +30,9 @@ Lattice lay_out(const std::vector<Edge>& edges, Index start, Index end);
 Lattice append(const Lattice& lattice, Words& tails, const std::vector<Labels>& endings);
 
 // transduce.cpp
-Lattice transduce(const Lattice& lattice, const Automaton& automaton, double beam);
+// The automaton's arcs that cost more than `dearest` are left out.
+Lattice transduce(const Lattice& lattice, const Automaton& automaton, double beam,
+                  double dearest = kInfinity);
 
 // look_up.cpp
 Lattice look_up(const Lattice& phonemes, std::shared_ptr<const Lexicon> lexicon,

@@ -8,7 +8,7 @@
 namespace kernel {
 namespace {
 
-Lattice composed(const Lattice& left, const Automaton& right) {
+Lattice composed(const Lattice& left, const Automaton& right, double dearest) {
   Lattice out;
   out.states.reserve(2 * left.size());
   out.arcs.reserve(2 * left.arcs.size());
@@ -22,11 +22,11 @@ Lattice composed(const Lattice& left, const Automaton& right) {
                   own.final < kInfinity ? own.final + right.final(theirs) : kInfinity);
     Automaton::Matcher matcher = right.matcher(theirs);
     matcher.match(0, [&](Index output, double cost, Index next) {
-      out.add_arc(pairs(pair_key(ours, next)), output, cost);
+      if (cost <= dearest) out.add_arc(pairs(pair_key(ours, next)), output, cost);
     });
     for (const Arc& arc : left.leaving(ours)) {
       matcher.match(arc.label, [&](Index output, double cost, Index next) {
-        out.add_arc(pairs(pair_key(arc.dst, next)), output, arc.cost + cost);
+        if (cost <= dearest) out.add_arc(pairs(pair_key(arc.dst, next)), output, arc.cost + cost);
       });
     }
   }
@@ -103,9 +103,9 @@ Lattice without_epsilons(const Lattice& lattice) {
 
 }  // namespace
 
-Lattice transduce(const Lattice& lattice, const Automaton& automaton, double beam) {
+Lattice transduce(const Lattice& lattice, const Automaton& automaton, double beam, double dearest) {
   if (lattice.empty()) return {};
-  Lattice out = composed(lattice, automaton);
+  Lattice out = composed(lattice, automaton, dearest);
   if (out.empty()) return {};
   if (beam < kInfinity) prune(out, beam);
   return without_epsilons(out);

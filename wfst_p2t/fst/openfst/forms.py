@@ -46,8 +46,16 @@ def rows_of(fst: Fst) -> tuple[list[Row], list[float]]:
 
 
 @once_each
-def transducer(automaton: Automaton) -> Fst:
-    return as_fst(automaton.arcs())
+def _transducers(automaton: Automaton) -> dict[float, Fst]:
+    return {}
+
+
+def transducer(automaton: Automaton, dearest: float = math.inf) -> Fst:
+    """Without the arcs that cost more than `dearest`."""
+    if dearest not in (made := _transducers(automaton)):
+        arcs = automaton.arcs()
+        made[dearest] = as_fst(arcs.select(gridded(arcs.cost) <= dearest))
+    return made[dearest]
 
 
 def pruned(fst: Fst, beam: float) -> Fst:

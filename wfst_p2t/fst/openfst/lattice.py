@@ -57,14 +57,16 @@ class Lattice:
     def surfaces(self, labels: Sequence[int]) -> list[str | None]:
         return [None if word.deferred else word.surface for word in map(self.word, labels)]
 
-    def transduce(self, automaton: Automaton, beam: float = math.inf) -> "Lattice":
+    def transduce(
+        self, automaton: Automaton, beam: float = math.inf, dearest: float = math.inf
+    ) -> "Lattice":
         graph = self._graph
         # An arc that ends a word reads its position + 1, so that positions survive composition.
         rows = (
             (a.src, a.dst, (graph.positions[a.dst] + 1) * (a.label == MARK), a.label, a.cost)
             for a in graph.arcs
         )
-        outputs = pynini.compose(fst_of(rows, graph.finals), transducer(automaton))
+        outputs = pynini.compose(fst_of(rows, graph.finals), transducer(automaton, dearest))
         arcs = Arcs.of(pruned(outputs, beam))
         silent = replace(arcs, ilabel=arcs.ilabel * (arcs.olabel > 0))
         found, finals = rows_of(as_fst(silent).rmepsilon(delta=0))

@@ -129,7 +129,7 @@ class Grammar:
         typed = self.engine.lay_out(labels, edges, start, start + len(text))
         if self.reads_tones:
             # Most lines are plain syllables, and then T's dearest arcs could only be pruned again.
-            plain = typed.transduce(self.automaton, self.beam, self.beam)
+            plain = typed.transduce(self.automaton, self.beam, self.beam + UNSEPARATED_COST)
             allowed = UNSEPARATED_COST * len(UNSEPARATED.findall(labels)) + PLAIN_MARGIN
             if (best := plain.best_path()) and best.cost <= allowed:
                 return plain

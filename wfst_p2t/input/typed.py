@@ -23,6 +23,8 @@ TYPING_BEAM = 12.0  # keeps any one wrong tone, and drops copies of what can be 
 PLAIN_MARGIN = 4.5  # what plain syllables may cost besides their gaps; any slip costs more
 # A syllable's vowels, with no separator or tone after the syllable.
 UNSEPARATED = re.compile("[aeiouv\xe0-\u01dcㄚ-ㄩ]++(?!(?:ng?|r)?[0-5 'ˉˊˇˋ˙])")
+SEPARATED = re.compile("(?:[a-z]{1,6} ){2,}[a-z]{1,6}|(?:[a-z]{1,6}[1-5] ){2,}[a-z]{1,6}[1-5]")
+DEAREST_SEPARATED = 8.0  # keeps a wrong tone, exchanged letters and an unfinished syllable
 DEAREST_PHONEME = 5.5  # a reading that costs more copies a character, or corrects one
 KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 # A character's label is its code point, in lower case and narrow. The lowest labels are reserved.
@@ -72,10 +74,11 @@ class Grammar:
     def _whole_runs(self, text: str) -> Iterator[Edge]:
         """An edge for each run of characters that may pass through."""
         letter_cost = self.letter_cost * (SPACED_SHARE if " " in text else 1)
+        least = 2 * self.letter_cost  # a lone a or e is a syllable sooner than a word
         for run in self.runs.finditer(text):
             start, end = run.span()
             if run[2]:
-                yield start, end, RUN_LABELS[LETTERS], (end - start) * letter_cost
+                yield start, end, RUN_LABELS[LETTERS], max((end - start) * letter_cost, least)
             else:
                 yield start, end, RUN_LABELS[DIGITS if run[1] else OTHER], 0.0
                 if text[start] in hints.ITERATION_MARKS and KANA.match(text[start - 1 : start]):
@@ -111,6 +114,20 @@ class Grammar:
         """What was probably meant as a phoneme and is none. Any text may stand among kana."""
         return []
 
+    def _separated(self, text: str, start: int) -> Lattice | None:
+        """The lattice of a line that has one whole syllable between its spaces, if it is one.
+
+        Such a line holds no Latin word, and no slip that the cheaper corrections do not cover.
+        """
+        if not SEPARATED.fullmatch(text):
+            return None
+        typed = self.engine.lay_out(text, [*hints.last_letter(text)], start, start + len(text))
+        found = typed.transduce(
+            self.automaton, DEAREST_SEPARATED + UNSEPARATED_COST, DEAREST_SEPARATED
+        )
+        best = found.best_path()
+        return found if best and best.cost <= UNSEPARATED_COST else None
+
     def phonemes(
         self, text: str, start: int = 0, whole: Sequence[Span] = (), tones: bool = True
     ) -> Lattice:
@@ -118,6 +135,8 @@ class Grammar:
 
         The spans in `whole` pass through as one word each. Without `tones`, no digit is one.
         """
+        if self.reads_tones and tones and (separated := self._separated(text, start)):
+            return separated
         labels = text.translate(TO_LABEL) if RELABELLED.search(text) else text
         edges = [*self._whole_runs(text)]
         if self.letter_cost or whole:

@@ -1,6 +1,7 @@
 """A phrase's list with every real word before any chance run of words, such as くだ祭."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -18,7 +19,8 @@ RARE_WORD_COST = 3.0  # a word that pays this much shares its label, and so its 
 FAR_BEHIND = 7.0  # nats; a run of words so unlikely is chance, whatever its bigrams
 ALONE_SOURCES = [*map(SOURCES.index, ONLY_ALONE)]
 LEAST_BEHIND = 2.0  # nats between the best text and the first of those sources' words
-POOL = 60  # texts drawn to find the real ones among
+POOL = 18  # texts drawn, at least, to find the real ones among
+AS_TYPED = re.compile("[ -~ぁ-ゖー]*")
 
 
 def _whole_words(search: Search, stretch: Stretch) -> list[Word]:
@@ -38,8 +40,7 @@ def _is_junk(search: Search, stretch: Stretch, found: Derivation, best: Derivati
     """Whether it joins two words that G has not seen together, and the best path does not."""
     grammar, shared = search.cascade.grammar, set(map(identity, best.words))
     words = stretch.own(found.words)
-    text = search.writer.text(words)
-    if text.isascii() or text == "".join(token.reading for token in search.writer.tokens(words)):
+    if len(words) < 2 or AS_TYPED.fullmatch(search.writer.text(words)):
         return False
     rare = RARE_WORD_COST + max(word.cost for word in best.words)
 
@@ -54,13 +55,14 @@ def _is_junk(search: Search, stretch: Stretch, found: Derivation, best: Derivati
 
 def junk_last(search: Search, stretch: Stretch, draw: Draw, n: int) -> list[Derivation]:
     """The best derivation, and at least its n - 1 best rivals once junk has paid for being junk."""
-    best, *rivals = draw(n)
-    if any(_is_junk(search, stretch, each, best) for each in rivals):
-        rivals = [
+    best, *rivals = draw(max(POOL, n + n // 2))
+    return [
+        best,
+        *(
             each.costing(each.cost + JUNK_COST) if _is_junk(search, stretch, each, best) else each
-            for each in draw(max(POOL, 2 * n))[1:]
-        ]
-    return [best, *rivals]
+            for each in rivals
+        ),
+    ]
 
 
 def with_whole_words(

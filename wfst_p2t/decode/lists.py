@@ -106,6 +106,7 @@ def candidates(
     draw: Draw,
     n: int,
     marks: Collection[int],
+    is_phrase: bool,
     floor: float = -math.inf,
 ) -> list[Derivation]:
     """Up to n for a stretch. `marks` is where its punctuation has a native form."""
@@ -115,7 +116,6 @@ def candidates(
         return _with_punctuation(search, draw(n), marks)[:n]
     words, size = stretch.own(best.words), n if n <= PAGE - MOST_PROMISED else max(n, PAGE + 1)
     converted = [word for word in words if word.source != PASSTHROUGH]
-    is_phrase = not any(phrase_begins(writer.bundle, words)[1:])
     if n > 1 and converted and stretch.end - stretch.start <= LONGEST_PHRASE:
         ranked = junk_last(search, stretch, draw, size) if is_phrase else draw(size)
         ranked = with_whole_words(search, stretch, ranked, size, floor)
@@ -144,4 +144,5 @@ def nbest(search: Search, history: Words, n: int) -> list[Derivation]:
     (part,) = windows.best_parts(search, history)
     draw = partial(windows.options, search, part)
     marks = native_starts(search.writer, part.words)
-    return candidates(search, part.stretch, draw, n, marks, draw(1)[0].cost)
+    is_phrase = n > 1 and not any(phrase_begins(search.writer.bundle, part.words[:-1])[1:])
+    return candidates(search, part.stretch, draw, n, marks, is_phrase, draw(1)[0].cost)

@@ -101,7 +101,12 @@ def _segment(
     writer, start, end = search.writer, stretch.start, stretch.end
     own = search.score_path(words, stretch.history, stretch.endings)
     found = lists.candidates(
-        search, stretch, lambda size: [own, *search.rivals(stretch, own, size - 1)], n, marks
+        search,
+        stretch,
+        lambda size: [own, *search.rivals(stretch, own, size - 1)],
+        n,
+        marks,
+        is_phrase=True,
     )
     candidates = [
         writer.candidate(stretch.own(ws), total + (cost - own.cost)) for cost, ws in found

@@ -18,7 +18,7 @@ _MIXED = [
     for first, second in ("0一", "一0")
     for larger, smaller in (*UNITS, ("[万億兆]", r"[円人|]"))
 ]
-BROKEN = re.compile("|".join([_GLUED, *_MIXED]))
+BROKEN = "|".join([_GLUED, *_MIXED])  # slow to compile and seldom needed, so left as text
 BEGUN = re.compile(r"(?:(?:^|\|)一|[0一])[0一|万億兆年月日時間分]*$")
 LONGEST_BEGUN = 16
 _BETWEEN = "[|年月日時間分万億兆]"
@@ -40,7 +40,7 @@ def _shape(text: str) -> str:
 
 def breaks_number_style(surfaces: Iterable[str]) -> bool:
     text = "|".join(surfaces) + "|"
-    return bool(SUSPECT.search(text) and BROKEN.search(_shape(text)))
+    return bool(SUSPECT.search(text) and re.search(BROKEN, _shape(text)))
 
 
 def in_number_style(words: Graph, surface_of: Callable[[Word], str]) -> Graph:
@@ -48,7 +48,7 @@ def in_number_style(words: Graph, surface_of: Callable[[Word], str]) -> Graph:
 
     def advance(begun: str, word: Word) -> str | None:
         shape = _shape(f"{begun}{surface_of(word)}|")
-        if BROKEN.search(shape):
+        if re.search(BROKEN, shape):
             return None
         found = BEGUN.search(shape)
         return f"#{found[0][-LONGEST_BEGUN:]}" if found else "|"

@@ -85,6 +85,7 @@ def test_explanations_add_up_to_the_lists_costs(model):
 def test_symbols_follow_their_name_and_stay_out_of_sentences(model):
     assert [text for text in texts(model, "ねこ") if text in "猫🐈🐱"] == ["猫", "🐈", "🐱"]
     assert "→" in texts(model, "やじるし")
+    assert "pruned" not in model.explain("やじるし", expect="→").expected.reason
     assert not set("".join(texts(model, "ねこがすき", 50))) & set("🐈🐱")
     assert "🐈" not in texts(model.using(without=["symbols"]), "ねこ")
 

@@ -15,9 +15,10 @@ from wfst_p2t.decode.windows import WINDOW, whole_window
 from wfst_p2t.errors import InputError
 from wfst_p2t.fst.engine import Lattice
 from wfst_p2t.fst.graph import Graph, Word, identity, on_grid
-from wfst_p2t.words.lexicon.entries import SILENT
+from wfst_p2t.words.lexicon.entries import ONLY_ALONE, SILENT, SOURCES
 
 NOTICEABLE = 0.005
+ONLY_IN_LISTS = [SOURCES.index(name) for name in (*ONLY_ALONE, "kana", "punctuation")]
 LISTED = 30  # candidates among which an expected text is looked for first
 
 
@@ -115,6 +116,8 @@ def _first_lost(lattice: Lattice, words: Words) -> Word | None:
 
 def _pruned(search: Search, stretch: Stretch, found: Derivation) -> str | None:
     cascade, beams, written = search.cascade, search.beams, found.words[:-1]
+    if any(word.source in ONLY_IN_LISTS for word in written):
+        return None
     words = search.words(stretch, beams)
     scored = cascade.scored(words, stretch, beams)
     stages = {

@@ -124,11 +124,12 @@ class Search:
 
     def best_text(self, stretch: Stretch) -> str:
         """`best`'s text. Nearly always the first path stands, and no `Word` needs to be made."""
-        lattice = self.weighed(self.words(stretch, self.beams), stretch, self.beams)
-        surfaces = self.writer.path_surfaces(lattice, best_path(lattice).labels)
-        if self.suppression or self.breaks_style(surfaces):
-            return self.writer.text(self.best(stretch).words)
-        return self.writer.language.word_separator.join(filter(None, surfaces))
+        if not self.suppression:
+            lattice = self.weighed(self.words(stretch, self.beams), stretch, self.beams)
+            surfaces = self.writer.path_surfaces(lattice, best_path(lattice).labels)
+            if not self.breaks_style(surfaces):
+                return self.writer.language.word_separator.join(filter(None, surfaces))
+        return self.writer.text(self.best(stretch).words)
 
     def score_path(self, words: Words, history: Words, endings: Sequence[Words]) -> Derivation:
         return best_derivation(self.cascade.path_lattice(words, history, endings))

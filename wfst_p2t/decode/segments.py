@@ -99,7 +99,9 @@ def _segment(
     search: Search, stretch: Stretch, words: Words, total: float, n: int, marks: Collection[int]
 ) -> Segment:
     writer, start, end = search.writer, stretch.start, stretch.end
-    own = search.score_path(words, stretch.history, stretch.endings)
+    own = Derivation(total, words)
+    if n > 1:  # rivals are scored between the same neighbours
+        own = search.score_path(words, stretch.history, stretch.endings)
     found = lists.candidates(
         search,
         stretch,

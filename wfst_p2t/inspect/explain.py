@@ -171,8 +171,8 @@ def verdict(search: Search, history: Words, best: Derivation, expected: str) -> 
     # A list offers some texts that no path of the word lattice writes, or at another cost.
     listed = (each for each in nbest(search, history, LISTED) if each.cost >= best.cost)
     found = next((each for each in listed if search.writer.text(each.words) == expected), None)
-    everything = search.words(stretch, UNPRUNED).graph()
     if found is None:
+        everything = search.words(stretch, UNPRUNED).graph()
         if not (words := cascade.engine.load(writing(everything, search.writer, expected))):
             return Verdict("missing", _missing(everything, search.writer, expected), None)
         scored = cascade.scored(words, stretch, UNPRUNED)

@@ -6,12 +6,13 @@ import unicodedata
 from collections.abc import Iterator
 from functools import cache
 
+from wfst_p2t.writing.script import APOSTROPHES
 from wfst_p2t.writing.tables import table
 
 TONES = "12345"
 ACCENTS = dict(zip("1234", "\u0304\u0301\u030c\u0300", strict=True))
 ZHUYIN_TONES = dict(zip(TONES, "ˉˊˇˋ˙", strict=True))
-SEPARATORS = " '’\u3000"
+SEPARATORS = f" {APOSTROPHES}\u3000"
 UNSEPARATED_COST = 2.0  # so that xian is one syllable before it is two
 LONGEST_SPELLING = 8
 

@@ -69,7 +69,7 @@ def sentences(text: str) -> Iterator[str]:
 
 def spaced_words(text: str) -> list[str]:
     """The words and numbers of a language that writes spaces, in lower case."""
-    return _SPACED_WORD.findall(text.lower().replace("’", "'"))
+    return cased_words(text.lower())
 
 
 def cased_words(text: str) -> list[str]:

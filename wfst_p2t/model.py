@@ -14,16 +14,19 @@ from wfst_p2t.bundle.store import locate, open_bundle
 from wfst_p2t.decode.candidates import Candidate, Writer
 from wfst_p2t.decode.cascade import Cascade, Words
 from wfst_p2t.decode.context import history_of
-from wfst_p2t.decode.lists import nbest
+from wfst_p2t.decode.grammars import Grammars
 from wfst_p2t.decode.options import (
     Options,
+    Rescorers,
     beams_for,
     cascade_for,
     grammars_for,
     mistakes_for,
+    rerankers_for,
     speller_for,
     wants_native_punctuation,
 )
+from wfst_p2t.decode.reranking import nbest
 from wfst_p2t.decode.search import Search
 from wfst_p2t.decode.segments import Choices, Segment, segments
 from wfst_p2t.decode.spelling import spell_word
@@ -79,10 +82,13 @@ class Model:
     ) -> None:
         self._bundle, self._options, self._origin = bundle, options, origin
         self._engine = engine = engine_named(options.engine)
-        self._grammars = grammars_for(bundle, options, engine)
+        self._typing = grammars_for(bundle, options, engine)
         self._native_punctuation = wants_native_punctuation(options)
         self._mistakes = mistakes_for(bundle, options)
-        self._cascade = cascade_for(bundle, options, engine)
+        without = [options.without] if isinstance(options.without, str) else options.without
+        self._grammars = Grammars(bundle, grammars, without)
+        self._cascade = cascade_for(bundle, options, engine, self._grammars.names)
+        self._rerankers = rerankers_for(bundle, options)
         self._beams = beams_for(bundle, options, bool(self._cascade.rescorers))
         self._syntax = (
             PhraseAcceptor(bundle) if options.syntax and "syntax.allowed.fst" in bundle else None
@@ -169,27 +175,43 @@ class Model:
         for mistakes in self._mistakes:
             source = TolerantInput(source, mistakes)
         _, cascade, suppression = self._with_user()
-        writer = Writer(self._bundle, self._p2g, source)
+        if (grammars := self._grammars).all:
+            cascade = replace(cascade, sources=[*cascade.sources, *grammars.sources(source)])
+        writer = Writer(self._bundle, self._p2g, source, grammars.names)
         search = Search(
-            cascade, self._beams, self._syntax, suppression, writer, self._native_punctuation
+            cascade,
+            self._beams,
+            self._syntax,
+            suppression,
+            writer,
+            self._native_punctuation,
+            self._rerankers,
+            context,
         )
         return search, history_of(context, self._bundle, self._engine)
 
     def convert(self, text: Typed, context: str = "") -> str:
         """The likeliest text. `context` is what stands to its left."""
+        if self._rerankers:
+            return self.nbest(text, 1, context)[0].text
         return best_text(*self._search(text, context))
 
     def nbest(self, text: Typed, n: int = 5, context: str = "") -> list[Candidate]:
         """Up to n distinct texts, best first."""
         search, history = self._search(text, context)
         return [
-            search.writer.candidate(words, cost)
-            for cost, words in nbest(search, history, _checked(n))
+            search.writer.candidate(each.words, each.cost)
+            for each in nbest(search, history, _checked(n))
         ]
 
     def convert_many(self, texts: Iterable[Typed], jobs: int | None = None) -> list[str]:
         """`convert` for each text, in order, in `jobs` processes; by default one for each core."""
-        return list(ordered_map(self.convert, texts, core_count() if jobs is None else jobs))
+        return list(ordered_map(self.convert, texts, self._jobs(jobs)))
+
+    def _jobs(self, wanted: int | None) -> int:
+        """torch uses every core itself, and neither it nor a user's function may survive a fork."""
+        jobs = core_count() if wanted is None else wanted
+        return min(jobs, 1) if self._rerankers else jobs
 
     def explain(
         self, text: Typed, n: int = 3, context: str = "", *, expect: str | None = None
@@ -282,7 +304,7 @@ def load(
     model: StrPath = "ja",
     *,
     user_dict: StrPath | Sequence[StrPath] = (),
-    rescore: bool | Sequence[str] = True,
+    rescore: Rescorers = True,
     beam: float | None = None,
     without: Collection[str] = (),
     fuzzy: bool | Collection[str] = False,
@@ -293,6 +315,8 @@ def load(
     engine: Literal["native", "openfst"] | None = None,
     punctuation: Literal["typed", "native"] = "typed",
     shuangpin: str | None = None,
+    lm: StrPath | None = None,
+    lm_weight: float | None = None,
 ) -> Model:
     """Open a shipped bundle by name, or any bundle by its path.
 
@@ -309,6 +333,8 @@ def load(
         engine: what searches. By default the native kernel, or pynini if that was not built.
         punctuation: "native" writes 、。 or ，。 for ASCII marks. The other form is a candidate.
         shuangpin: for Chinese, the layout that is typed: "xiaohe", "microsoft" or "ziranma".
+        lm: a Hugging Face model's name or folder, to rescore the close candidates with.
+        lm_weight: what its costs are multiplied by, in place of the language's default.
     """
     options = Options(
         rescore,
@@ -322,6 +348,8 @@ def load(
         engine,
         punctuation,
         shuangpin,
+        lm,
+        lm_weight,
     )
     loaded = _reopen(model, options)
     for path in [user_dict] if isinstance(user_dict, str | PathLike) else user_dict:

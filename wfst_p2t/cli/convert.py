@@ -6,7 +6,7 @@ from functools import partial
 from wfst_p2t.cli.options import Line, add_count, add_inputs, add_model, inputs, loaded, number
 from wfst_p2t.cli.output import answer, answer_lines, one_line, print_answers
 from wfst_p2t.model import Model
-from wfst_p2t.parallel import core_count, ordered_map
+from wfst_p2t.parallel import ordered_map
 
 SEGMENT_CANDIDATES = 5
 
@@ -60,6 +60,6 @@ def run(options: argparse.Namespace) -> int:
     del options.refuse, options.run  # workers are sent the options
     return print_answers(
         ordered_map(
-            partial(answer, _converted, model, options), lines, options.jobs or core_count()
+            partial(answer, _converted, model, options), lines, model._jobs(options.jobs or None)
         )
     )

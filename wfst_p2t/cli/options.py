@@ -110,6 +110,12 @@ def add_decoding(parser: argparse.ArgumentParser) -> None:
         help="native writes 、。 or ，。 for ASCII marks (default: typed)",
     )
     group.add_argument(
+        "--lm", metavar="NAME", help="also rescore with this Hugging Face model, or its folder"
+    )
+    group.add_argument(
+        "--lm-weight", type=number(0, 1000, float), metavar="X", help="that model's weight"
+    )
+    group.add_argument(
         "--tolerant",
         action="store_true",
         help="allow a wrong, missing or extra phoneme in each word",
@@ -150,6 +156,8 @@ def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
         engine=options.engine,
         punctuation=options.punctuation,
         shuangpin=options.shuangpin,
+        lm=options.lm,
+        lm_weight=options.lm_weight,
     )
     for path in options.user_dict:
         warn_of(model.add_dictionary(path, options.encoding))

@@ -44,7 +44,7 @@ def _candidates(search: Search, rescorers: Sequence[Rescorer], expected: str) ->
     """A row for each of the best texts: its cost, its errors, then its features."""
     reach = max([search.cascade.reach, *(each.reach for each in rescorers)])
     features, rows = cache(partial(_features, search, rescorers)), []
-    for cost, found in nbest(search, SENTENCE_START, PATHS):
+    for cost, found, _ in nbest(search, SENTENCE_START, PATHS):
         words = (*SENTENCE_START, *found)
         total = sum(features(words[max(at - reach, 0) : at + 1]) for at in range(1, len(words)))
         rows.append(

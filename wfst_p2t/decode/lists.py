@@ -84,7 +84,7 @@ def _on_first_page(
     return [best, *sorted(page, key=COST), *rest]
 
 
-def _with_punctuation(
+def with_punctuation(
     search: Search, ranked: Sequence[Derivation], starts: Collection[int]
 ) -> list[Derivation]:
     """Every text with its marks in the chosen form, and the best in the other form too."""
@@ -113,7 +113,7 @@ def candidates(
     (best,), writer = draw(1), search.writer
     # Whoever prunes nothing, or keeps to an acceptor, wants the model's exact n best.
     if search.beams.words == math.inf or search.syntax:
-        return _with_punctuation(search, draw(n), marks)[:n]
+        return with_punctuation(search, draw(n), marks)[:n]
     words, size = stretch.own(best.words), n if n <= PAGE - MOST_PROMISED else max(n, PAGE + 1)
     converted = [word for word in words if word.source != PASSTHROUGH]
     if n > 1 and converted and stretch.end - stretch.start <= LONGEST_PHRASE:
@@ -121,7 +121,7 @@ def candidates(
         ranked = with_whole_words(search, stretch, ranked, size, floor)
     else:
         ranked = draw(size)
-    ranked = _with_punctuation(search, ranked, marks)
+    ranked = with_punctuation(search, ranked, marks)
     promised: list[Derivation] = []
     if writer.language.typing != "kana":
         promised += _with_digits_kept(search, stretch, words) if size > PAGE else ()
@@ -140,7 +140,7 @@ def nbest(search: Search, history: Words, n: int) -> list[Derivation]:
     if not len(source) or (len(source) > windows.WINDOW and source.divisible):
         ranked = windows.nbest(search, history, n)
         marks = native_starts(search.writer, ranked[0].words)
-        return _with_punctuation(search, ranked, marks)[:n]
+        return with_punctuation(search, ranked, marks)[:n]
     (part,) = windows.best_parts(search, history)
     draw = partial(windows.options, search, part)
     marks = native_starts(search.writer, part.words)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import chain, count
 
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.cascade import Beams, Cascade, Words, WordSource
@@ -19,6 +20,7 @@ from wfst_p2t.input.typed import LETTER_COST, Grammar
 from wfst_p2t.ngram.model import EOS, NOTHING
 from wfst_p2t.rescore.base import Rescorer
 from wfst_p2t.rescore.kinds import rescorer
+from wfst_p2t.rescore.reranker import Reranker, TextCosts, UserFunction
 from wfst_p2t.rescore.substrings import SubstringContext
 from wfst_p2t.words.lexicon.entries import ONLY_ALONE, SILENT, SOURCES
 from wfst_p2t.words.p2g.speller import Speller
@@ -29,13 +31,14 @@ ESSENTIAL = ("passthrough", "fallback", "punctuation")
 PUNCTUATION_FORMS = ("typed", "native")
 # Of the word beam: with no rescorer to promote them, fewer words need to be kept.
 WITHOUT_RESCORERS = 0.75
+Rescorers = bool | TextCosts | Sequence[str | TextCosts]
 
 
 @dataclass(frozen=True)
 class Options:
     """See `load`."""
 
-    rescore: bool | Sequence[str] = True
+    rescore: Rescorers = True
     beam: float | None = None
     without: Collection[str] = ()
     fuzzy: bool | Collection[str] = False
@@ -46,6 +49,8 @@ class Options:
     engine: str | None = None
     punctuation: str = "typed"
     shuangpin: str | None = None
+    lm: StrPath | None = None
+    lm_weight: float | None = None
 
 
 def chosen(given: bool | Collection[str], known: Collection[str], what: str) -> list[str]:
@@ -120,9 +125,31 @@ def beams_for(bundle: Bundle, options: Options, rescored: bool) -> Beams:
     return Beams.of(options.beam, options.beam)
 
 
-def _rescorers(bundle: Bundle, wanted: bool | Sequence[str]) -> list[Rescorer]:
+def _listed(wanted: Rescorers) -> list[str | TextCosts]:
+    if isinstance(wanted, bool):
+        return []
+    return [wanted] if isinstance(wanted, str) or callable(wanted) else list(wanted)
+
+
+def rerankers_for(bundle: Bundle, options: Options) -> list[Reranker]:
+    found: list[Reranker] = []
+    if options.lm is not None:
+        from wfst_p2t.rescore.lm.rescorer import LanguageModel  # seldom needed
+
+        found.append(LanguageModel(str(options.lm), options.lm_weight, bundle.settings.language))
+    taken = {"substring-context", "lm", *(spec.name for spec in bundle.settings.rescorers)}
+    for function in (each for each in _listed(options.rescore) if callable(each)):
+        own = getattr(function, "__name__", type(function).__name__).strip("<>")
+        name = next(n for n in chain([own], (f"{own}-{nth}" for nth in count(2))) if n not in taken)
+        taken.add(name)
+        found.append(UserFunction(name, function))
+    return found
+
+
+def _rescorers(bundle: Bundle, wanted: Rescorers) -> list[Rescorer]:
     specs = bundle.settings.rescorers
-    names = chosen(wanted, [spec.name for spec in specs], "rescorer")
+    named = [str(each) for each in _listed(wanted) if not callable(each)]
+    names = chosen(wanted is True or named, [spec.name for spec in specs], "rescorer")
     used = [spec for spec in specs if spec.name in names and (spec.default or wanted is not True)]
     # The order changes no cost. Explanations and traces list the class models first.
     used.sort(key=lambda spec: spec.kind not in ("bunsetsu", "classes"))

@@ -12,6 +12,7 @@ from wfst_p2t.errors import damaged_model
 from wfst_p2t.fst.engine import Lattice, Path
 from wfst_p2t.fst.graph import on_grid
 from wfst_p2t.progress import log
+from wfst_p2t.rescore.reranker import Reranker
 from wfst_p2t.rescore.syntax.acceptor import PhraseAcceptor
 from wfst_p2t.words.lexicon.entries import ONLY_ALONE, SOURCES
 from wfst_p2t.words.number_style import breaks_number_style, in_number_style
@@ -28,13 +29,13 @@ class Derivation(NamedTuple):
 
     cost: float
     words: Words
+    reranking: tuple[float, ...] = ()  # each reranker's part of the cost
 
     def costing(self, cost: float) -> "Derivation":
         """At another cost. Its first word bears the difference, so that explanations add up."""
         first, extra = self.words[0], on_grid(cost - self.cost)
-        return Derivation(
-            self.cost + extra, [first._replace(cost=first.cost + extra), *self.words[1:]]
-        )
+        words = [first._replace(cost=first.cost + extra), *self.words[1:]]
+        return self._replace(cost=self.cost + extra, words=words)
 
 
 def derivation(lattice: Lattice, path: Path) -> Derivation:
@@ -61,6 +62,8 @@ class Search:
     suppression: Suppression | None
     writer: Writer
     native_punctuation: bool = False
+    rerankers: Sequence[Reranker] = ()
+    context: str = ""  # for them
 
     def words(self, stretch: Stretch, beams: Beams) -> Lattice:
         """The word lattice. A source that is off is still used where no other has a word."""

@@ -10,6 +10,7 @@ from wfst_p2t.decode.cascade import UNPRUNED, Stretch, Window, Words
 from wfst_p2t.decode.expected import writing
 from wfst_p2t.decode.phrases import phrase_begins
 from wfst_p2t.decode.punctuation import native_starts
+from wfst_p2t.decode.reranking import reranked
 from wfst_p2t.decode.search import WIDENINGS, Derivation, Search, best_derivation
 from wfst_p2t.decode.windows import MARGIN, WINDOW, nbest
 from wfst_p2t.errors import InputError
@@ -111,7 +112,7 @@ def _segment(
         is_phrase=True,
     )
     candidates = [
-        writer.candidate(stretch.own(ws), total + (cost - own.cost)) for cost, ws in found
+        writer.candidate(stretch.own(each.words), total + (each.cost - own.cost)) for each in found
     ]
     readings = (token.reading for token in candidates[0].tokens)
     reading = writer.source.copy(start, end) or writer.language.phoneme_separator.join(readings)
@@ -130,7 +131,7 @@ def segments(
         whole = Stretch(window, 0, len(source), history, cascade.sentence_ends)
         best = _constrained(search, whole, cuts, choices)
     else:
-        (best,) = nbest(search, history, 1)
+        (best,) = (reranked if search.rerankers else nbest)(search, history, 1)
     words, found = best.words[:-1], []
     marks = native_starts(search.writer, words)
     for first, last in pairwise([*_phrase_starts(search, words, set(cuts), choices), len(words)]):

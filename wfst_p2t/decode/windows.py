@@ -65,8 +65,8 @@ def options(search: Search, part: Part, n: int) -> list[Derivation]:
         return [best, *search.rivals(stretch, best, n - 1, best.cost, part.lattice)]
     best = search.score_path(part.words, stretch.history, stretch.endings)
     return [
-        Derivation(cost, stretch.own(words))
-        for cost, words in (best, *search.rivals(stretch, best, n - 1, best.cost))
+        each._replace(words=stretch.own(each.words))
+        for each in (best, *search.rivals(stretch, best, n - 1, best.cost))
     ]
 
 

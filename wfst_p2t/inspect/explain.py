@@ -9,7 +9,7 @@ from typing import Literal
 from wfst_p2t.decode.candidates import Token, Writer
 from wfst_p2t.decode.cascade import UNPRUNED, Stretch, Words
 from wfst_p2t.decode.expected import partial_matches, writing
-from wfst_p2t.decode.lists import nbest
+from wfst_p2t.decode.reranking import POOL, nbest, pool, rescored
 from wfst_p2t.decode.search import Derivation, Search, best_derivation
 from wfst_p2t.decode.windows import WINDOW, whole_window
 from wfst_p2t.errors import InputError
@@ -78,10 +78,14 @@ def _step(search: Search, history: Words, word: Word) -> Step:
 
 def account(search: Search, history: Words, found: Derivation) -> Account:
     words, reach = [*history, *found.words], search.cascade.reach
-    steps = (
+    steps = [
         _step(search, words[max(at - reach, 0) : at], words[at])
         for at in range(len(history), len(words))
-    )
+    ]
+    # A reranker prices the whole text, so its cost stands in the last step.
+    for reranker, cost in zip(search.rerankers, found.reranking, strict=False):
+        for step in steps:
+            step.rescorers[reranker.name] = cost if step is steps[-1] else 0.0
     return Account(search.writer.text(found.words), found.cost, tuple(steps))
 
 
@@ -177,6 +181,8 @@ def verdict(search: Search, history: Words, best: Derivation, expected: str) -> 
             return Verdict("missing", _missing(everything, search.writer, expected), None)
         scored = cascade.scored(words, stretch, UNPRUNED)
         found = best_derivation(cascade.rescored(scored, stretch, UNPRUNED))
+        if search.rerankers:
+            found = rescored(search, [pool(search, history)[0], found], [0, 0])[1]
     loser, pruned = account(search, history, found), _pruned(search, stretch, found)
     margin = loser.cost - winner.cost
     if search.is_suppressed(found.words):
@@ -186,6 +192,9 @@ def verdict(search: Search, history: Words, best: Derivation, expected: str) -> 
     if margin < -NOTICEABLE:
         if not pruned and search.syntax:
             return Verdict("pruned", "the phrase acceptor does not admit it", loser)
+        if not pruned and search.rerankers:
+            reason = f"it is not among the {POOL} best texts, which alone are reranked"
+            return Verdict("pruned", f"{reason}; it would win by {-margin:.2f}", loser)
         where = pruned or "its end was pruned"
         return Verdict("pruned", f"{where}; with a wider beam it would win by {-margin:.2f}", loser)
     lines = [

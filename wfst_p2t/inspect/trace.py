@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from wfst_p2t.decode.candidates import Writer
 from wfst_p2t.decode.cascade import Words
+from wfst_p2t.decode.reranking import reranked
 from wfst_p2t.decode.search import Search
 from wfst_p2t.decode.windows import Part, best_parts
 from wfst_p2t.fst.arcs import Fst
@@ -125,4 +126,8 @@ def trace(search: Search, history: Words) -> Trace:
     for part in best_parts(search, history):
         for name, drawn in _stages(search, part):
             stages[name].append(*drawn)
+    if search.rerankers and len(search.writer.source):
+        (best,), stages["best"] = reranked(search, history, 1), Stage()
+        path = search.cascade.path_lattice(best.words, history, ())
+        stages["best"].append(*_words(search.writer, best.words, path.graph()))
     return Trace(dict(stages), [edge.reads for edge in stages["input"].edges])

@@ -43,6 +43,7 @@ from wfst_p2t.input.uncertain import uncertain_input
 from wfst_p2t.parallel import core_count, ordered_map
 from wfst_p2t.progress import warn_of
 from wfst_p2t.rescore.syntax.acceptor import PhraseAcceptor
+from wfst_p2t.words.grammar.rewriter import Rewriter
 from wfst_p2t.words.lexicon.entries import SOURCES
 from wfst_p2t.words.p2g.speller import Method, Speller
 from wfst_p2t.words.user.dictionary import UserDictionary
@@ -78,7 +79,12 @@ class Model:
     """Get one from `load`. It may be shared between threads and sent to other processes."""
 
     def __init__(
-        self, bundle: Bundle, options: Options, origin: StrPath, user: UserDictionary | None = None
+        self,
+        bundle: Bundle,
+        options: Options,
+        origin: StrPath,
+        user: UserDictionary | None = None,
+        grammars: tuple[Rewriter, ...] = (),
     ) -> None:
         self._bundle, self._options, self._origin = bundle, options, origin
         self._engine = engine = engine_named(options.engine)
@@ -101,7 +107,7 @@ class Model:
         return f"<wfst_p2t.Model {self.name}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (self._origin, self._options, self._user)
+        return _reopen, (self._origin, self._options, self._user, self._grammars.added)
 
     @property
     def name(self) -> str:
@@ -114,12 +120,13 @@ class Model:
         return {spec.name: spec.name in used for spec in self._bundle.settings.rescorers}
 
     def using(self, **options: Any) -> "Model":
-        """A copy with some of `load`'s options changed. It keeps the user's words so far."""
-        return Model(self._bundle, replace(self._options, **options), self._origin, self._user)
+        """A copy with some of `load`'s options changed. It keeps the user's words and grammars."""
+        changed = replace(self._options, **options)
+        return Model(self._bundle, changed, self._origin, self._user, self._grammars.added)
 
     @cached_property
     def _reader(self) -> Reader:
-        return Reader(self._bundle, self._bundle.settings.language, self._grammars)
+        return Reader(self._bundle, self._bundle.settings.language, self._typing)
 
     def _user_words(self, words: Sequence[Readable]) -> UserWords:
         return UserWords(self._reader, words, self._bundle.lexicon_fst, self._bundle.spellings)
@@ -152,6 +159,14 @@ class Model:
             self._user, problems = self._user.with_file(self._reader, path, encoding)
         return problems
 
+    def add_grammar(self, fst: Fst | StrPath, name: str | None = None) -> None:
+        """Use a transducer from readings to surfaces as a word source: pynini's, a .fst or a .far.
+
+        Its weights are costs in nats. `name` is what its tokens give as their source.
+        """
+        with self._lock:
+            self._grammars = self._grammars.with_grammar(fst, name)
+
     def _heard(self, text: Typed) -> Input:
         separator = self._bundle.settings.language.phoneme_separator
         if isinstance(text, str):
@@ -160,14 +175,14 @@ class Model:
                     f"the input has {len(text):,} characters and the limit is "
                     f"{LONGEST_INPUT:,}: split it"
                 )
-            return typed_text(text, self._grammars)
+            return typed_text(text, self._typing)
         if (library := sys.modules.get("_pywrapfst")) and isinstance(text, library.Fst):
             text = from_fst(text, characters=not separator)
         elif isinstance(text, list | tuple):
             text = from_alternatives(text)
         if not isinstance(text, PhonemeLattice):
             raise InputError(f"the input must be a str or a lattice, not {type(text).__name__}")
-        return uncertain_input(text, self._grammars, separator)
+        return uncertain_input(text, self._typing, separator)
 
     def _search(self, text: Typed, context: str) -> tuple[Search, Words]:
         """The search for an input, and the words before it."""
@@ -286,7 +301,7 @@ class Model:
 
     def unknown_phones(self, text: str) -> list[str]:
         """What `convert` would pass through although it looks like a phone. Only for nl and en."""
-        return self._grammars["T"].unknown(text)
+        return self._typing["T"].unknown(text)
 
     def trace(self, text: Typed, context: str = "") -> "Trace":
         """Each stage's lattice by name, as a `pynini.Fst` with symbol tables."""
@@ -294,10 +309,16 @@ class Model:
 
         return trace(*self._search(text, context))
 
+    def automata(self) -> dict[str, Fst]:
+        """T, L and G as `pynini.Fst`s that compose in that order, and the other automata."""
+        from wfst_p2t.inspect.textbook import automata
 
-def _reopen(model: StrPath, options: Options, user: UserDictionary | None = None) -> Model:
+        return automata(self._bundle, self._typing, self._cascade.source_costs)
+
+
+def _reopen(model: StrPath, options: Options, *added: Any) -> Model:
     path = locate(model)
-    return Model(open_bundle(path), options, path, user)
+    return Model(open_bundle(path), options, path, *added)
 
 
 def load(
@@ -322,7 +343,8 @@ def load(
 
     Args:
         user_dict: user dictionaries; their bad rows are logged as warnings.
-        rescore: True for the bundle's default rescorers, False for none, or their names.
+        rescore: True for the bundle's default rescorers, False for none, or a list of their
+            names and of functions from the n best texts and their context to costs.
         beam: how far behind the best path, in nats, others are kept. `math.inf` prunes nothing.
         without: word sources to switch off, such as "katakana".
         fuzzy: for Chinese, True or the pairs of sounds that may be mistaken, such as "z/zh".

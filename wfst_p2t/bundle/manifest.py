@@ -21,6 +21,7 @@ class Settings(msgspec.Struct):
     open_end_cost: float | None = None
     source_costs: dict[str, float] = {}
     rescorers: list[Rescoring] = []
+    grammars: list[str] = []  # the name of each `grammar.N.fst`
     # What training measured or chose, such as interpolation weights.
     estimates: dict[str, Any] = {}
 

@@ -67,6 +67,15 @@ def add_engine(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_typing(group: "argparse._ActionsContainer") -> None:
+    group.add_argument(
+        "--initials", action="store_true", help="Chinese: an initial alone may stand for a syllable"
+    )
+    group.add_argument(
+        "--shuangpin", choices=layouts(), help="Chinese: two keys a syllable, in this layout"
+    )
+
+
 def add_model(parser: argparse.ArgumentParser) -> None:
     add_bundle(parser)
     add_decoding(parser)
@@ -83,6 +92,13 @@ def add_decoding(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a user dictionary; may be repeated",
     )
+    group.add_argument(
+        "--grammar",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a .fst or .far from readings to words; may be repeated",
+    )
     group.add_argument("--no-rescore", action="store_true", help="use the n-gram alone")
     group.add_argument(
         "--rescorers",
@@ -91,29 +107,24 @@ def add_decoding(parser: argparse.ArgumentParser) -> None:
         help="use these, not the bundle's default ones",
     )
     group.add_argument(
+        "--lm", metavar="NAME", help="also rescore with this Hugging Face model, or its folder"
+    )
+    group.add_argument(
+        "--lm-weight", type=number(0, 1000, float), metavar="X", help="that model's weight"
+    )
+    group.add_argument(
         "--fuzzy",
         type=names,
         default=[],
         metavar="PAIR,...",
         help="Chinese: sounds that may be mistaken, such as z/zh,in/ing, or all",
     )
-    group.add_argument(
-        "--initials", action="store_true", help="Chinese: an initial alone may stand for a syllable"
-    )
-    group.add_argument(
-        "--shuangpin", choices=layouts(), help="Chinese: two keys a syllable, in this layout"
-    )
+    add_typing(group)
     group.add_argument(
         "--punctuation",
         choices=PUNCTUATION_FORMS,
         default="typed",
         help="native writes 、。 or ，。 for ASCII marks (default: typed)",
-    )
-    group.add_argument(
-        "--lm", metavar="NAME", help="also rescore with this Hugging Face model, or its folder"
-    )
-    group.add_argument(
-        "--lm-weight", type=number(0, 1000, float), metavar="X", help="that model's weight"
     )
     group.add_argument(
         "--tolerant",
@@ -147,7 +158,6 @@ def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
         name or options.model,
         rescore=not options.no_rescore and (options.rescorers or True),
         beam=options.beam,
-        without=options.without,
         fuzzy=options.fuzzy == ["all"] or options.fuzzy,
         initials=options.initials,
         tolerant=options.error_cost or options.tolerant,
@@ -161,7 +171,9 @@ def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
     )
     for path in options.user_dict:
         warn_of(model.add_dictionary(path, options.encoding))
-    return model
+    for path in options.grammar:
+        model.add_grammar(path)
+    return model.using(without=options.without) if options.without else model
 
 
 def add_inputs(parser: argparse.ArgumentParser, metavar: str) -> None:

@@ -7,11 +7,12 @@ from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.errors import damaged_model
 from wfst_p2t.fst.engine import Lattice
 from wfst_p2t.fst.graph import MARK, Word
+from wfst_p2t.input.language import FIRST_PHONEME
 from wfst_p2t.input.typed import Input
-from wfst_p2t.words.lexicon.entries import FIXED, SILENT, SOURCES
+from wfst_p2t.words.lexicon.entries import FIRST_GRAMMAR, FIXED, SILENT, SOURCES
 from wfst_p2t.words.p2g.speller import Speller
 from wfst_p2t.writing.marks import native_marks, z_key_symbols
-from wfst_p2t.writing.script import OTHER, fold
+from wfst_p2t.writing.script import OTHER
 
 PASSTHROUGH, P2G = SOURCES.index("passthrough"), SOURCES.index("p2g")
 PUNCTUATION = SOURCES.index("punctuation")
@@ -41,14 +42,19 @@ class Candidate:
 class Writer:
     """Writes the words that were found in one input."""
 
-    def __init__(self, bundle: Bundle, speller: Speller | None, source: Input) -> None:
+    def __init__(
+        self, bundle: Bundle, speller: Speller | None, source: Input, grammars: Sequence[str] = ()
+    ) -> None:
+        self._names = (
+            SOURCE_NAMES | dict(enumerate(grammars, FIRST_GRAMMAR)) if grammars else SOURCE_NAMES
+        )
         self.bundle, self.speller, self.source = bundle, speller, source
         self.language = bundle.settings.language
         self._written: dict[Word, tuple[Token, Sequence[int]]] = {}
 
     def _copy(self, word: Word) -> str:
         typed = self.source.copy(word.start, word.end)
-        return (self.language.word_separator and typed.strip()) or typed
+        return (self.language.typing == "phones" and typed.strip()) or typed
 
     def _write(self, word: Word) -> tuple[Token, Sequence[int]]:
         surface, phonemes = word.surface, list(word.reading)
@@ -58,10 +64,12 @@ class Writer:
         elif not phonemes and (typed := self.source.phonemes(word.start, word.end).best_path()):
             phonemes = [label for label in typed.labels if label != MARK]
         symbols = self.bundle.phonemes
-        if word.source not in SOURCE_NAMES or max(phonemes, default=0) >= len(symbols):
+        if word.source not in self._names or max(phonemes, default=0) >= len(symbols):
             raise damaged_model("a word has a source or a phoneme that does not exist")
         reading = self.language.phoneme_separator.join([symbols[label] for label in phonemes])
-        source = SOURCE_NAMES[word.source]
+        source = self._names[word.source]
+        if word.source >= FIRST_GRAMMAR and min(phonemes, default=0) < FIRST_PHONEME:
+            reading = self._copy(word) or reading  # it holds digits or letters
         if word.source in (PASSTHROUGH, PUNCTUATION) or not surface:
             surface = reading = self._copy(word) or reading
             if word.surface == OTHER and (symbol := z_key_symbols().get(surface)):
@@ -93,7 +101,7 @@ class Writer:
 
     def folded(self, word: Word) -> str:
         """Its surface as the training text would have it."""
-        return self.surface(word) if self.language.word_separator else fold(self.surface(word))
+        return self.language.folded(self.surface(word))
 
     def converted(self, word: Word) -> tuple[str, Sequence[int]] | None:
         """Its surface and phonemes, unless the user typed or chose it as it stands."""

@@ -24,7 +24,8 @@ SHORT = 16  # positions; in so few, no word source needs to prune
 class WordSource(Protocol):
     """Words from outside L."""
 
-    name: str
+    @property
+    def name(self) -> str: ...
 
     def words(self, phonemes: Lattice, length: int, rival: Callable[[], Words] | None) -> Words:
         """Its words among these phonemes, which are part of an input of this length.

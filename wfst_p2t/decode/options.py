@@ -164,9 +164,12 @@ def _sentence_ends(bundle: Bundle) -> list[Words]:
     return [[end] for end in ends]
 
 
-def cascade_for(bundle: Bundle, options: Options, engine: Engine) -> Cascade:
+def cascade_for(
+    bundle: Bundle, options: Options, engine: Engine, grammars: Sequence[str] = ()
+) -> Cascade:
     settings, rescorers = bundle.settings, _rescorers(bundle, options.rescore)
-    without = chosen(options.without, [s for s in SOURCES if s not in ESSENTIAL], "word source")
+    optional = [*(s for s in SOURCES if s not in ESSENTIAL), *grammars]
+    without = chosen(options.without, optional, "word source")
     costs = [
         math.inf if name in without else settings.source_costs.get(name, 0.0) + settings.word_cost
         for name in SOURCES

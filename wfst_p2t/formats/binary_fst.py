@@ -1,13 +1,14 @@
-"""A user's binary OpenFst file, parsed here because OpenFst would trust its counts."""
+"""A user's binary OpenFst file or archive, parsed here because OpenFst would trust its counts."""
 
 import struct
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wfst_p2t.fst.arcs import ARC, MAGIC, STATE, Arcs
 
 HAS_INPUT_SYMBOLS, HAS_OUTPUT_SYMBOLS, ALIGNED = 1, 2, 4
+TABLE_MAGIC, LIST_MAGIC = 2125656924, 5656924  # of the two types of archive
 
 
 def is_binary_fst(data: bytes) -> bool:
@@ -36,17 +37,25 @@ class _Cursor:
         return {label: symbol for symbol, label in pairs}
 
 
-def parse_binary_fst(data: bytes) -> tuple[Arcs, dict[int, str] | None]:
-    """A `vector` or `const` automaton and the symbols of its output side; ValueError if damaged."""
-    cursor = _Cursor(data)
-    cursor.numbers("i")
+class BinaryFst(NamedTuple):
+    arcs: Arcs
+    input_symbols: dict[int, str] | None
+    output_symbols: dict[int, str] | None
+
+
+def _automaton(cursor: _Cursor) -> BinaryFst:
+    if cursor.numbers("i") != (MAGIC,):
+        raise ValueError("it is not a binary OpenFst automaton")
     kind, semiring = cursor.text(), cursor.text()
     if kind not in ("vector", "const") or semiring not in ("standard", "log"):
         raise ValueError(
             f"its type is {kind!r} with {semiring!r} arcs; make it vector and standard"
         )
     _, flags, _, start, count, arc_count = cursor.numbers("iiQqqq")
-    tables = [cursor.symbols() for flag in (HAS_INPUT_SYMBOLS, HAS_OUTPUT_SYMBOLS) if flags & flag]
+    inputs, outputs = (
+        cursor.symbols() if flags & flag else None
+        for flag in (HAS_INPUT_SYMBOLS, HAS_OUTPUT_SYMBOLS)
+    )
     if kind == "const":
         cursor.take(-cursor.at % 16 if flags & ALIGNED else 0)
         states = np.frombuffer(cursor.take(count * STATE.itemsize), STATE)
@@ -54,7 +63,7 @@ def parse_binary_fst(data: bytes) -> tuple[Arcs, dict[int, str] | None]:
         final, sizes, body = states["final"], states["size"], cursor.take(arc_count * ARC.itemsize)
     else:
         rows: list[tuple[float, int, bytes]] = []
-        while len(rows) < count or (count == -1 and cursor.at < len(data)):
+        while len(rows) < count or (count == -1 and cursor.at < len(cursor.data)):
             weight, size = cursor.numbers("fq")
             rows.append((weight, size, cursor.take(size * ARC.itemsize)))
         final, sizes = (
@@ -71,4 +80,26 @@ def parse_binary_fst(data: bytes) -> tuple[Arcs, dict[int, str] | None]:
         raise ValueError("it is damaged: it names a state or an arc that it does not have")
     src = np.arange(len(final)).repeat(sizes)
     found = Arcs(src, arcs["dst"], arcs["ilabel"], arcs["olabel"], arcs["cost"], final, start)
-    return found, tables[-1] if tables else None
+    return BinaryFst(found, inputs, outputs)
+
+
+def parse_binary_fst(data: bytes) -> BinaryFst:
+    """A `vector` or `const` automaton; ValueError if it is damaged."""
+    return _automaton(_Cursor(data))
+
+
+def is_archive(data: bytes) -> bool:
+    return data[:4] in (struct.pack("<i", TABLE_MAGIC), struct.pack("<i", LIST_MAGIC))
+
+
+def parse_archive(data: bytes) -> dict[str, BinaryFst]:
+    """A FAR's automata by key. An `sttable` ends in an index, and an `stlist` in an empty key."""
+    cursor, found = _Cursor(data), {}
+    if cursor.numbers("ii")[0] == LIST_MAGIC:
+        while key := cursor.text():
+            found[key] = _automaton(cursor)
+        return found
+    for _ in range(_Cursor(data[-8:]).numbers("q")[0]):
+        key = cursor.text()
+        found[key] = _automaton(cursor)
+    return found

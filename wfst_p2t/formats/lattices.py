@@ -72,7 +72,8 @@ def _from_bytes(lattice: PhonemeLattice) -> PhonemeLattice:
 def from_fst(fst: Fst, characters: bool) -> PhonemeLattice:
     """The output side. With no symbol table, labels are characters if phonemes can be."""
     try:
-        arcs, symbols = parse_binary_fst(fst.write_to_string())
+        arcs, inputs, symbols = parse_binary_fst(fst.write_to_string())
+        symbols = symbols or inputs
         if symbols is not None or not len(arcs.src):
             return _from_arcs(arcs, symbols or {}, "the lattice")
         if not characters:
@@ -221,7 +222,8 @@ def read_lattices(
     table = None if symbols is None else read_symbols(symbols, encoding)
     if is_binary_fst(data):
         try:
-            arcs, own = parse_binary_fst(data)
+            arcs, inputs, own = parse_binary_fst(data)
+            own = own or inputs
             if (table := table or own) is None and len(arcs.src):
                 raise ValueError("it has no symbol table; give one with --symbols")
             return [_from_arcs(arcs, table or {}, where)]

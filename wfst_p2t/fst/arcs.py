@@ -1,6 +1,8 @@
 """Automata as numpy arrays, through the bytes of OpenFst's `const` format."""
 
 import struct
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -112,3 +114,16 @@ def chain(labels: Array) -> Arcs:
     """The acceptor of this one string."""
     at = np.arange(len(labels))
     return Arcs(at, at + 1, labels, labels, np.zeros(len(at)), only_final(len(at), len(at) + 1))
+
+
+def reached(starts: Iterable[int], steps: Iterable[tuple[int, int]]) -> set[int]:
+    """The states that the steps lead to from the starts."""
+    following, found = defaultdict(list), set(starts)
+    for src, dst in steps:
+        following[src].append(dst)
+    waiting = list(found)
+    while waiting:
+        new = set(following[waiting.pop()]) - found
+        found |= new
+        waiting += new
+    return found

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -11,6 +11,7 @@ from typing import ClassVar
 
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.lattices import LARGEST_COST, PhonemeLattice
+from wfst_p2t.fst.arcs import reached
 from wfst_p2t.fst.engine import Lattice
 from wfst_p2t.fst.graph import lay_out
 from wfst_p2t.input.typed import Grammar, grammar_for
@@ -21,18 +22,6 @@ MOST_STATES, MOST_ARCS = 2_000, 50_000
 MOST_SPOKEN_ARCS = 1_000_000  # each silence lends its state the arcs that follow it
 SILENCE = re.compile(r"|<eps(ilon)?>|</?s>|<(sil|blk|blank)>|!?(sil|SIL)|sp|spn|SPN")
 PLACE_IN_WORD = re.compile("(?<=.)_[BIES]$")  # as Kaldi marks its phones
-
-
-def _reached(starts: Iterable[int], steps: Iterable[tuple[int, int]]) -> set[int]:
-    following, found = defaultdict(list), set(starts)
-    for src, dst in steps:
-        following[src].append(dst)
-    waiting = list(found)
-    while waiting:
-        new = set(following[waiting.pop()]) - found
-        found |= new
-        waiting += new
-    return found
 
 
 def _useful_arcs(lattice: PhonemeLattice) -> list[Arc]:
@@ -49,8 +38,8 @@ def _useful_arcs(lattice: PhonemeLattice) -> list[Arc]:
         )
     arcs = [arc for arc in lattice.arcs if arc[3] < math.inf]
     finals = (state for state, cost in lattice.finals.items() if cost < math.inf)
-    useful = _reached([lattice.start], ((src, dst) for src, dst, _, _ in arcs))
-    useful &= _reached(finals, ((dst, src) for src, dst, _, _ in arcs))
+    useful = reached([lattice.start], ((src, dst) for src, dst, _, _ in arcs))
+    useful &= reached(finals, ((dst, src) for src, dst, _, _ in arcs))
     if len(useful) > MOST_STATES:
         raise InputError(
             f"{lattice.name} has {len(useful):,} states and the limit is {MOST_STATES:,}: split it"

@@ -76,7 +76,7 @@ def _namers(bundle: Bundle, name: str) -> tuple[Namer, Namer]:
         return phoneme, lambda label: bundle.lexicon_fst.surface(label - 1)
     if family in ("spell", "characters"):
         return phoneme, chr
-    if family == "checker":
+    if family in ("checker", "grammar"):
         return chr, chr
     if name == "p2g.igtree":
         graphemes = ragged_from(bundle.table, "p2g.graphemes").texts()

@@ -61,7 +61,7 @@ def _speech(phones: Sequence[Timed], model: Model, where: str) -> Iterator[Timed
     for phone in phones:
         symbol = PLACE_IN_WORD.sub("", phone.text)
         if not SILENCE.fullmatch(symbol) and not NOISE.fullmatch(symbol):
-            if not model._grammars["T"].reads(symbol, True):
+            if not model._typing["T"].reads(symbol, True):
                 raise bad_line(
                     where,
                     phone.line,

@@ -18,6 +18,7 @@ SOURCES = (
 ONLY_ALONE = ("symbols", "character")
 # Sources that no entry has: a text that the caller chose, and the two ends of a sentence.
 FIXED, SILENT = 254, 255
+FIRST_GRAMMAR = 128  # a model's grammars are numbered from here
 
 
 class Entry(NamedTuple):

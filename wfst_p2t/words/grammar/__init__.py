@@ -1,0 +1,1 @@
+"""A user's transducer as a source of words."""

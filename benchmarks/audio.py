@@ -15,7 +15,7 @@ from wfst_p2t.formats.ctm import Timed
 from wfst_p2t.formats.text import lines
 from wfst_p2t.speech.recogniser import Recogniser, read_audio
 from wfst_p2t.speech.repair import Settings, repair_timed
-from wfst_p2t.writing.script import spaced_words
+from wfst_p2t.writing.words import words_in
 
 RECORDINGS = Path("/usr/share/pocketsphinx/test/data")  # Debian's pocketsphinx-testdata
 DICTIONARY = Path(pocketsphinx.get_model_path("en-us/cmudict-en-us.dict"))
@@ -42,7 +42,7 @@ def _recorded() -> list[Clip]:
 
 
 def _synthesised(bench: Bench, known: set[str]) -> list[Clip]:
-    sentences = (spaced_words(line) for _, line in lines(bench.data / "en/ud-ewt/dev.txt.xz"))
+    sentences = (words_in(line.lower()) for _, line in lines(bench.data / "en/ud-ewt/dev.txt.xz"))
     chosen = [words for words in sentences if 8 <= len(words) <= 16 and known.issuperset(words)][
         :SYNTHESISED
     ]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate
 from pathlib import Path
@@ -17,6 +18,7 @@ from wfst_p2t.formats.text import files_in, lines
 from wfst_p2t.words.lexicon.readings import typed_readings
 from wfst_p2t.writing.numerals import READINGS
 from wfst_p2t.writing.script import DIGITS, HAN, LETTERS, NATIVE, OTHER, fold, hiragana
+from wfst_p2t.writing.words import Case, as_listed, cased
 
 VERSION = "1"
 SHARD_CHARACTERS = 1_000_000
@@ -124,16 +126,23 @@ def _as_given(passage: Passage) -> Annotated:
     return [(Form(w.surface, w.reading, w.tag), w.begins_phrase) for w in folded(passage.words)]
 
 
-def _unfolded(passage: Passage) -> Annotated:
-    return [(Form(w.surface.lower(), "", w.tag), w.begins_phrase) for w in passage.words]
+@dataclass(frozen=True)
+class Casing:
+    """How a language that is typed as phones writes its words."""
+
+    case: Case
+    listed: dict[str, None]  # the lexicon's words, if their case is kept
+
+    def word(self, written: str) -> str:
+        return as_listed(written, self.listed) if self.case == "keep" else cased(written, self.case)
+
+    def __call__(self, passage: Passage) -> Annotated:
+        return [(Form(self.word(w.surface), "", w.tag), w.begins_phrase) for w in passage.words]
 
 
-METHODS: dict[str, Callable[[Passage], Annotated]] = {
-    "sudachi": _analysed,
-    "given": _as_given,
-    "spaced": _unfolded,
-}
+METHODS: dict[str, Callable[[Passage], Annotated]] = {"sudachi": _analysed, "given": _as_given}
 
 
-def annotate(batch: bytes, method: str) -> bytes:
-    return Shard.of(map(METHODS[method], unbatched(batch))).to_bytes()
+def annotate(batch: bytes, method: str | Casing) -> bytes:
+    each = METHODS[method] if isinstance(method, str) else method
+    return Shard.of(map(each, unbatched(batch))).to_bytes()

@@ -11,8 +11,10 @@ from wfst_p2t.arrays import Array
 from wfst_p2t.bundle.manifest import Credit, Manifest, Settings
 from wfst_p2t.bundle.store import check_target, opened, save_bundle
 from wfst_p2t.compile.adapt.build import adapted
+from wfst_p2t.compile.borrowing import bases, borrowed_bigram, with_bigram
 from wfst_p2t.compile.characters import character_parts, segmenter_accuracy
 from wfst_p2t.compile.corpora import annotate_corpora
+from wfst_p2t.compile.coverage import coverage
 from wfst_p2t.compile.dictionaries import (
     frequencies,
     latin_frequencies,
@@ -20,6 +22,7 @@ from wfst_p2t.compile.dictionaries import (
     symbol_names,
     with_prior,
 )
+from wfst_p2t.compile.language import language_of, phone_typing
 from wfst_p2t.compile.lexicon import LexiconBuilder
 from wfst_p2t.compile.recipe import Recipe, read_recipe
 from wfst_p2t.compile.rescorers import RescorerTraining
@@ -36,15 +39,37 @@ from wfst_p2t.formats.characters import read_characters
 from wfst_p2t.formats.text import StrPath
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.input.grammars import typing_grammars
-from wfst_p2t.input.language import Language, languages
+from wfst_p2t.input.language import Language
 from wfst_p2t.ngram.lookahead import lookahead
 from wfst_p2t.ngram.model import NGram
 from wfst_p2t.parts import Parts, ngram_parts
 from wfst_p2t.progress import log
 from wfst_p2t.rescore.bunsetsu.inflections import inflection_roles
+from wfst_p2t.words.grammar.names import named_grammars
+from wfst_p2t.words.grammar.rewriter import Rewriter
 from wfst_p2t.writing.script import CLASSES, DIGITS
 
 LEAST_MEMORY = 64
+
+
+def _typing(recipe: Recipe, root: Path, builder: LexiconBuilder) -> Parts:
+    """T for ja or zh. A recipe that takes only a bundle's words takes its Latin words too."""
+    if recipe.lexicon and all(each.bundle for each in recipe.lexicon) and not recipe.latin:
+        base = bases(recipe, root)[0]
+        if base.phonemes == builder.symbols:
+            return {name: base.files.part(name) for name in base.files.names if name[:2] == "T."}
+    latin, lettered = latin_frequencies(recipe, root), builder.lettered_readings()
+    grammars = typing_grammars(builder.language, builder.labels, latin, lettered)
+    return {f"{name}.fst": Arcs.of(fst) for name, fst in grammars.items()}
+
+
+def _grammars(recipe: Recipe, root: Path, settings: Settings) -> Parts:
+    found: list[Rewriter] = []
+    for source in recipe.grammar:
+        taken = [*(each.name for each in found), *(each.label for each in recipe.rescorer)]
+        found += named_grammars(root / source.path, source.name, taken)
+    settings.grammars = [each.name for each in found]
+    return {f"grammar.{nth}.fst": each.arcs for nth, each in enumerate(found)}
 
 
 def _lexicon(
@@ -64,25 +89,24 @@ def _lexicon(
     ]
     builder.add_characters(characters)
     builder.add_symbols(symbol_names(recipe, root))
-    latin = latin_frequencies(recipe, root)
-    grammars = typing_grammars(language, builder.labels, latin, builder.lettered_readings())
-    parts = builder.parts() | {f"{name}.fst": Arcs.of(fst) for name, fst in grammars.items()}
-    if not language.word_separator:
-        parts |= character_parts(language, characters, builder.listed, frequency.tolist())
-    return parts
+    parts = builder.parts()
+    if language.typing == "phones":
+        return parts | phone_typing(recipe, root, language, builder.labels)
+    parts |= _typing(recipe, root, builder)
+    return parts | character_parts(language, characters, builder.listed, frequency.tolist())
 
 
-def _manifest(recipe: Recipe, settings: Settings) -> Manifest:
+def _manifest(recipe: Recipe, root: Path, settings: Settings) -> Manifest:
     sources = [
         Credit(
-            Path(source.path).name
-            if Path(source.path).is_absolute()
-            else source.path or getattr(source, "format", ""),
+            source.file or getattr(source, "format", ""),
             source.credit,
             source.licence,
         )
         for source in recipe.sources()
+        if not getattr(source, "bundle", "")
     ]
+    sources += (credit for base in bases(recipe, root) for credit in base.manifest.sources)
     return Manifest(
         name=recipe.name,
         licence=recipe.licence,
@@ -93,23 +117,28 @@ def _manifest(recipe: Recipe, settings: Settings) -> Manifest:
 
 
 def _training_text(
-    recipe: Recipe, root: Path, workers: Workers, imported: tuple[NGram, list[str]] | None
+    recipe: Recipe,
+    root: Path,
+    language: Language,
+    workers: Workers,
+    imported: tuple[NGram, list[str]] | None,
 ) -> TrainingText:
-    language = languages()[recipe.language]
     listed = [
         each
         for source in recipe.lexicon
-        for each in with_prior(listings(source, root, recipe, language), source.prior)
+        for each in with_prior(
+            listings(source, root, recipe, language), 0 if source.bundle else source.prior
+        )
     ]
     priors = [frequencies(prior, root, recipe) for prior in recipe.prior]
-    annotations = annotate_corpora(recipe, root, workers, listed, priors)
+    annotations = annotate_corpora(recipe, root, language, workers, listed, priors)
     if language.typing == "phones":
-        listed += unlisted_readings(recipe, annotations, listed, priors)
+        listed += unlisted_readings(recipe, language, annotations, listed, priors)
     # Cut before a year or a gloss in brackets, a Japanese name would look like a whole input.
     cuts = [each for each in CLASSES if each not in (DIGITS, "(", ")") or language.typing != "kana"]
     annotations = [replace(a, fragments=recipe.words.fragments, cuts=cuts) for a in annotations]
     text = TrainingText(
-        annotations, *gather(recipe, annotations, listed, priors, imported), workers
+        annotations, *gather(recipe, language, annotations, listed, priors, imported), workers
     )
     if not text.vocabulary.usage:
         raise InputError(
@@ -135,27 +164,37 @@ def _rescorers(recipe: Recipe, training: RescorerTraining, settings: Settings) -
 
 
 def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts]:
-    language, search = languages()[recipe.language], recipe.search
+    language, search = language_of(recipe, root), recipe.search
     settings = Settings(
         language, search.word_beam, search.lattice_beam, search.word_cost, search.open_end_cost
     )
-    manifest = _manifest(recipe, settings)
+    manifest = _manifest(recipe, root, settings)
+    grammars = _grammars(recipe, root, settings)
     imported = read_arpa(root / recipe.ngram.arpa) if recipe.ngram.arpa else None
-    text = _training_text(recipe, root, workers, imported)
+    lender = [] if imported or recipe.ngram.order < 2 else bases(recipe, root)
+    borrowed = borrowed_bigram(lender[0], recipe.words.units == "pairs") if lender else None
+    text = _training_text(recipe, root, language, workers, imported or borrowed)
     grammar, frequency = (
         text.imported_model(*imported) if imported else text.word_model(recipe.ngram)
     )
+    if borrowed:
+        grammar, frequency = with_bigram(
+            recipe, grammar, frequency, borrowed, text.vocabulary.symbols
+        )
     log.info("G: %d n-grams", len(grammar))
+    settings.estimates["coverage"] = coverage(recipe, text, imported)
     settings.estimates["source_weights"] = text.weights
-    parts = ngram_parts("G", grammar) | _lexicon(recipe, root, language, text, frequency)
+    parts = grammars | ngram_parts("G", grammar) | _lexicon(recipe, root, language, text, frequency)
     parts |= {"words.syms": text.vocabulary.symbols, "lookahead.npy": lookahead(grammar, frequency)}
     parts |= _rescorers(recipe, RescorerTraining(text, grammar, frequency), settings)
     if language.typing == "phones":
-        parts |= spelling_parts(recipe, root, text.vocabulary)
+        parts |= spelling_parts(recipe, root, language, text.vocabulary)
         settings.estimates["unlisted_cost"] = recipe.p2g.unlisted_cost
     else:
         settings.estimates["boundary_accuracy"] = segmenter_accuracy(parts, text.sample_sentences())
-    if search.tune and (examples := text.examples(language)):
+    # Examples are typed as their phones' names, which a recipe's own typing may not read.
+    own_typing = recipe.typing and (recipe.typing.table or recipe.typing.fst)
+    if search.tune and not own_typing and (examples := text.examples(language)):
         with opened(manifest, parts) as bundle:
             tune(
                 bundle,

@@ -14,7 +14,7 @@ from wfst_p2t.compile.workers import Job, Workers
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.lexicons import Listing
 from wfst_p2t.formats.sudachi import sudachi
-from wfst_p2t.input.language import languages
+from wfst_p2t.input.language import Language
 from wfst_p2t.progress import log
 from wfst_p2t.writing.script import CLASSES
 
@@ -68,6 +68,7 @@ def annotate_corpus(
 def annotate_corpora(
     recipe: Recipe,
     root: Path,
+    language: Language,
     workers: Workers,
     listed: Sequence[Listing],
     priors: Sequence[dict[str, float]],
@@ -79,12 +80,12 @@ def annotate_corpora(
             annotate_corpus(c, root, workers, annotate.annotate, "sudachi", version)
             for c in recipe.corpus
         ]
-    spaced = bool(languages()[recipe.language].word_separator)
+    spaced, casing = bool(language.word_separator), None
+    if language.typing == "phones":
+        kept = sorted(each.surface for each in listed) if language.case == "keep" else ()
+        casing = annotate.Casing(language.case, dict.fromkeys(kept))
     given = [corpus for corpus in recipe.corpus if corpus.format in annotate.READERS]
-    done = [
-        annotate_corpus(c, root, workers, annotate.annotate, "spaced" if spaced else "given")
-        for c in given
-    ]
+    done = [annotate_corpus(c, root, workers, annotate.annotate, casing or "given") for c in given]
     raw, segmenter = [corpus for corpus in recipe.corpus if corpus not in given], None
     if raw and not spaced:
         surfaces = [listing.surface for listing in listed]
@@ -96,9 +97,9 @@ def annotate_corpora(
             total = sum(prior.values()) or 1
             for surface in frequency:
                 frequency[surface] += prior.get(surface, 0) / total
-        segmenter = train_segmenter(recipe, root, raw, frequency)
-    cuttings = (Cutting(segmenter, corpus.convert, recipe.words.replace) for corpus in raw)
+        segmenter = train_segmenter(recipe, root, raw, frequency, casing)
+    cuttings = (Cutting(segmenter, corpus.convert, recipe.words.replace, casing) for corpus in raw)
     return done + [
-        annotate_corpus(c, root, workers, segment, cutting, "cased" * spaced)
+        annotate_corpus(c, root, workers, segment, cutting, "cased")
         for c, cutting in zip(raw, cuttings, strict=True)
     ]

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
+from wfst_p2t.compile.borrowing import borrowed_listings
 from wfst_p2t.compile.recipe import Dictionary, Prior, Recipe
-from wfst_p2t.errors import bad_line, require
+from wfst_p2t.errors import InputError, bad_line, require
 from wfst_p2t.formats import chinese
 from wfst_p2t.formats.cldr import read_annotations
 from wfst_p2t.formats.edict import read_edict, read_enamdict
@@ -33,7 +34,10 @@ def _lettered_words() -> Iterator[Listing]:
         yield Listing(surface, " ".join(chain.from_iterable(parts)))
 
 
-def _read(source: Dictionary, root: Path) -> Iterator[Listing]:
+def raw_listings(source: Dictionary, root: Path) -> Iterator[Listing]:
+    """A dictionary's entries as it writes them."""
+    if source.bundle:
+        return borrowed_listings(source, root)
     path, encoding = root / source.path, source.encoding
     match source.format:
         case "sudachi":
@@ -74,17 +78,22 @@ def listings(
     """A dictionary's entries, with readings as the language's phonemes."""
     valid, skipped = set(language.symbols()[FIRST_PHONEME:]), []
     typed_instead = {row[0]: row[1] for row in table("interjections")}
-    for listing in track(_read(source, root), f"{source.path or source.format}, entries"):
+    for listing in track(raw_listings(source, root), f"{source.origin}, entries"):
         phonemes = language.phonemes(listing.reading)
         phonemes = _toned(listing.surface, phonemes) if language.typing == "mandarin" else phonemes
         if phonemes and valid.issuperset(phonemes):
             surface = respelt(listing.surface, source.convert, recipe.words.replace)
-            surface = surface.lower() if language.word_separator else surface
-            reading = language.phoneme_separator.join(phonemes)
+            surface = language.folded(surface) if language.typing == "phones" else surface
+            reading = language.reading(phonemes)
             weight, tag = listing.weight * source.weight, source.tag or listing.tag
             yield Listing(surface, reading, weight, tag, *listing[4:])
             if language.typing == "mandarin" and (usual := typed_instead.get(reading[:-1])):
                 yield Listing(surface, usual + reading[-1], weight, tag, *listing[4:])
+        elif source.bundle:
+            raise InputError(
+                f"the bundle {source.bundle} reads {listing.surface} as {listing.reading}, which "
+                f"are not phonemes of {recipe.language}: take a bundle of the recipe's language"
+            )
         elif source.format == "table":
             unknown = next((each for each in phonemes if each not in valid), "")
             raise bad_line(
@@ -97,7 +106,7 @@ def listings(
     if skipped:
         log.warning(
             "%s: %d readings cannot be typed and are left out, such as %s",
-            source.path or source.format,
+            source.origin,
             len(skipped),
             ", ".join(skipped[:3]),
         )

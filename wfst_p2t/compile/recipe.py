@@ -13,10 +13,12 @@ from wfst_p2t.errors import InputError
 from wfst_p2t.formats.text import StrPath, lines
 from wfst_p2t.input.language import languages
 from wfst_p2t.ngram.smoothing import Smoothing
+from wfst_p2t.writing.words import Case
 
 Positive = Annotated[float, Meta(gt=0, le=1e12)]
 Count = Annotated[int, Meta(ge=1)]
 Order = Annotated[int, Meta(ge=1, le=16)]
+Separator = Annotated[str, Meta(max_length=1)]
 CorpusFormat = Literal["text", "knp", "conllu", "tagged", "gold"]
 RESERVED_NAMES = (
     "acceptor", "best", "characters", "checker", "entry", "input", "lookahead", "p2g",
@@ -35,6 +37,11 @@ class Source(Table, kw_only=True):
     encoding: str | None = None
     credit: str = ""
     licence: str = ""
+
+    @property
+    def file(self) -> str:
+        """Its path as a bundle records it, which is never one of this machine's."""
+        return Path(self.path).name if Path(self.path).is_absolute() else self.path
 
 
 class Text(Source, kw_only=True):
@@ -68,6 +75,11 @@ class Dictionary(Text, kw_only=True):
     weight: Positive = 1.0
     tag: str = ""
     prior: Annotated[float, Meta(ge=0, lt=1)] = 0.0
+    bundle: str = ""
+
+    @property
+    def origin(self) -> str:
+        return self.bundle or self.path or self.format
 
 
 class Prior(Text, kw_only=True):
@@ -82,6 +94,19 @@ class LatinWords(Prior, kw_only=True):
 
 class Symbols(Source, kw_only=True):
     format: Literal["cldr", "conventional"] = "cldr"
+
+
+class Transducer(Source, kw_only=True):
+    name: str | None = None
+
+
+class Typing(Table):
+    table: str = ""
+    encoding: str | None = None
+    fst: str = ""
+    word_separator: Separator | None = None
+    phoneme_separator: Separator | None = None
+    case: Case | None = None
 
 
 class Words(Table):
@@ -202,7 +227,7 @@ class Adaptation(Source, kw_only=True):
 
 
 class Recipe(Table):
-    language: str
+    language: Annotated[str, Meta(pattern=r"^\w[\w-]*$")]
     name: str = ""
     licence: str = ""
     corpus: list[Corpus] = []
@@ -211,6 +236,8 @@ class Recipe(Table):
     characters: list[Source] = []
     latin: list[LatinWords] = []
     symbols: list[Symbols] = []
+    grammar: list[Transducer] = []
+    typing: Typing | None = None
     rescorer: list[Extended | Merged | Classes | Bunsetsu | Characters | Embeddings] = []
     syntax: Syntax | None = None
     adapt: Adaptation | None = None
@@ -227,6 +254,7 @@ class Recipe(Table):
             *self.characters,
             *self.latin,
             *self.symbols,
+            *self.grammar,
             *self.p2g.pairs,
             *self.p2g.word_list,
         ]
@@ -279,6 +307,7 @@ def read_recipe(path: StrPath, data: StrPath | None = None) -> tuple[Recipe, Pat
         recipe = msgspec.convert(tables, Recipe)
     except msgspec.ValidationError as error:
         raise InputError(f"{path}:{_explained(str(error), text)} (see docs/recipes.md)") from None
+    recipe.language = re.sub("(?i)^(ja|zh)[-_].*", lambda found: found[1].lower(), recipe.language)
     recipe.name = recipe.name or Path(path).stem
     root = Path(data) if data is not None else Path(path).parent
     if problem := _problem(recipe, root):
@@ -287,8 +316,18 @@ def read_recipe(path: StrPath, data: StrPath | None = None) -> tuple[Recipe, Pat
 
 
 def _problem(recipe: Recipe, root: Path) -> str | None:
-    if recipe.language not in languages():
-        return f"language {recipe.language!r} is not one of {', '.join(languages())}"
+    typing, has_phones = recipe.typing or Typing(), recipe.language not in ("ja", "zh")
+    if recipe.language not in languages() and not recipe.lexicon:
+        return (
+            f"language {recipe.language!r} is not one of {', '.join(languages())}, so its phones "
+            "come from its lexicon: add a [[lexicon]]"
+        )
+    if recipe.typing and not has_phones:
+        return f"{recipe.language} has its own typing: remove [typing], or use another `language`"
+    if typing.fst and (typing.table or typing.phoneme_separator or recipe.language in languages()):
+        return "a typing `fst` needs your own `language`, and no `table` or `phoneme_separator`"
+    if any(each.bundle and (each.path or each.format != "table") for each in recipe.lexicon):
+        return "a [[lexicon]] with a `bundle` takes no `path` or `format`: make it two tables"
     if not recipe.corpus and not recipe.lexicon:
         return "there is nothing to learn from: add a [[corpus]] or a [[lexicon]]"
     if recipe.words.analyser == "sudachi" and recipe.language != "ja":
@@ -300,15 +339,18 @@ def _problem(recipe: Recipe, root: Path) -> str | None:
         return "a rescorer is trained on text: add a [[corpus]]"
     sources = [*recipe.sources(), *filter(None, [recipe.adapt])]
     for source in sources:
-        if not source.path and getattr(source, "format", "") not in WITHOUT_PATH:
+        given = source.path or getattr(source, "bundle", "")
+        if not given and getattr(source, "format", "") not in WITHOUT_PATH:
             return f"a {type(source).__name__.lower()} table has no `path`"
-    for name in (*(source.path for source in sources), recipe.ngram.arpa):
+    for name in (*(source.path for source in sources), recipe.ngram.arpa, typing.table, typing.fst):
         if name and not (root / name).exists():
             return f"{root / name} does not exist; paths start from --data or the recipe's folder"
-    if languages()[recipe.language].typing == "phones" and not recipe.lexicon:
+    if has_phones and not recipe.lexicon:
         return "this language needs pronunciations: add a [[lexicon]]"
     unread = any(corpus.format in ("text", "gold") for corpus in recipe.corpus)
     read = recipe.lexicon or any(corpus.format not in ("text", "gold") for corpus in recipe.corpus)
     if unread and not read and recipe.words.analyser == "none":
-        return 'plain text has no readings: add a [[lexicon]], or analyser = "sudachi" in [words]'
+        return (
+            'plain text has no readings: add a [[lexicon]], perhaps with bundle = "ja" or "zh-hans"'
+        )
     return None

@@ -1,4 +1,4 @@
-"""What a Dutch or English recipe adds: guessed readings, P2G and the spelling checker."""
+"""What a language that is typed as phones adds: guessed readings, P2G and the spelling checker."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -10,22 +10,22 @@ from wfst_p2t.compile.recipe import Dictionary, Recipe
 from wfst_p2t.compile.words import form_counts
 from wfst_p2t.formats.lexicons import Listing
 from wfst_p2t.formats.text import lines
-from wfst_p2t.input.language import languages
-from wfst_p2t.input.phones import typed_symbols
+from wfst_p2t.input.language import Language
 from wfst_p2t.parts import Parts
 from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
 from wfst_p2t.words.p2g.estimate import checker_parts, guessed_readings, p2g_parts
-from wfst_p2t.writing.script import spaced_words
+from wfst_p2t.writing.words import words_in
 
 LONGEST_WORD = 40
 
 
 def _is_word(text: str) -> bool:
-    return spaced_words(text) == [text] and not text[0].isdigit() and len(text) <= LONGEST_WORD
+    return words_in(text) == [text] and not text[0].isdigit() and len(text) <= LONGEST_WORD
 
 
 def unlisted_readings(
     recipe: Recipe,
+    language: Language,
     annotations: Sequence[Annotation],
     listed: Sequence[Listing],
     priors: Sequence[dict[str, float]],
@@ -47,27 +47,26 @@ def unlisted_readings(
         key=lambda w: (-shares[w], w),
     )
     wanted = wanted[: recipe.p2g.guess_readings]
-    return guessed_readings(listed, wanted, languages()[recipe.language]) if wanted else []
+    return guessed_readings(listed, wanted, language) if wanted else []
 
 
-def spelling_parts(recipe: Recipe, root: Path, vocabulary: Vocabulary) -> Parts:
-    language, plan = languages()[recipe.language], recipe.p2g
+def spelling_parts(recipe: Recipe, root: Path, language: Language, vocabulary: Vocabulary) -> Parts:
+    plan = recipe.p2g
     sources = [
         Dictionary(path=each.path, encoding=each.encoding) for each in plan.pairs
     ] or recipe.lexicon
     listed = [
-        (source.path, each)
+        (source.origin, each._replace(surface=each.surface.lower()))  # a capital has no sound
         for source in sources
         for each in listings(source, root, recipe, language)
     ]
     frequency = {key[0]: usage.frequency + usage.prior for key, usage in vocabulary.usage.items()}
     others = (
-        line.strip().lower()
+        language.folded(line.strip())
         for each in plan.word_list
         for _, line in lines(root / each.path, each.encoding)
     )
     return {
         **p2g_parts(listed, language, plan.order, plan.max_ngrams),
         **checker_parts(frequency, filter(_is_word, others), plan.links),
-        "T.syms": typed_symbols(language.phones),
     }

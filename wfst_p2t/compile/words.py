@@ -1,6 +1,7 @@
 """The vocabulary of a recipe, from its corpora, lexicons and word lists."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -8,6 +9,7 @@ from wfst_p2t.compile.corpora import Annotation
 from wfst_p2t.compile.recipe import Recipe
 from wfst_p2t.compile.shards import Form
 from wfst_p2t.formats.lexicons import Listing
+from wfst_p2t.input.language import Language
 from wfst_p2t.ngram.model import UNK, NGram
 from wfst_p2t.progress import log, track
 from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
@@ -34,8 +36,14 @@ def form_counts(annotation: Annotation) -> Counter[Form]:
     return counts
 
 
+def arpa_word(word: str, vocabulary: Vocabulary) -> Key:
+    surface, _, reading = word.partition("/") if vocabulary.pairs else (word, "", "")
+    return surface, reading
+
+
 def gather(
     recipe: Recipe,
+    language: Language,
     annotations: Sequence[Annotation],
     listed: Sequence[Listing],
     priors: Sequence[dict[str, float]],
@@ -58,7 +66,7 @@ def gather(
     weights = first_weights(annotations, sizes)
     prior_weight = min(sum(prior.weight for prior in recipe.prior), 0.99)
 
-    vocabulary = Vocabulary(recipe.words.units == "pairs")
+    vocabulary = Vocabulary(recipe.words.units == "pairs", language.typing != "phones")
     for each, counts in counted:
         scale = (1 - prior_weight) * weights[each.group] / max(sizes[each.group], 1)
         spelt = respelling if each.corpus.old_spelling else {}
@@ -72,9 +80,14 @@ def gather(
         for word, cost in list(zip(imported[1], imported[0].costs[0].tolist(), strict=True))[
             UNK + 1 :
         ]:
-            surface, _, reading = word.partition("/") if vocabulary.pairs else (word, "", "")
-            vocabulary.observe(surface, reading, "", "", recipe.words.min_count, math.exp(-cost))
+            surface, reading = arpa_word(word, vocabulary)
+            if surface and not re.fullmatch("<.+>", surface):
+                vocabulary.observe(
+                    surface, reading, "", "", recipe.words.min_count, math.exp(-cost)
+                )
     vocabulary.add_listings(listed)
+    if language.typing == "kana":
+        vocabulary.read_kana()
     for prior, frequencies in zip(recipe.prior, priors, strict=True):
         vocabulary.add_prior(frequencies, prior.power, prior.weight)
     vocabulary.close(recipe.words.min_count, recipe.words.max_entries)

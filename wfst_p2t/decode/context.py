@@ -12,7 +12,8 @@ from wfst_p2t.fst.graph import Word, word_graph
 from wfst_p2t.ngram.model import BOS, UNK
 from wfst_p2t.words.lexicon.entries import SILENT
 from wfst_p2t.words.lexicon.segmenter import UNKNOWN_CHARACTER_COST, UNLISTED
-from wfst_p2t.writing.script import fold, spaced_words, widened
+from wfst_p2t.writing.script import fold, widened
+from wfst_p2t.writing.words import words_in
 
 LONGEST = 60  # characters that can matter
 SENTENCE_ENDS = ("。", "!", "?")
@@ -45,14 +46,21 @@ def _unlisted(text: str, start: int, end: int) -> Word:
     )
 
 
+def _spaced(text: str, bundle: Bundle) -> Words:
+    """Where case is kept, a word that is not listed with its capital may be listed without."""
+    small = text.lower()
+    forms = dict.fromkeys([small, text] if len(small) == len(text) else [text])
+    listed = {(word.start, word.end): word for form in forms for word in _listed(form, bundle)}
+    stretches = (found.span() for found in re.finditer("[^ ]+", text))
+    return [listed.get(each) or _unlisted(text, *each) for each in stretches]
+
+
 def written(line: str, bundle: Bundle, engine: Engine) -> Words:
     """The likeliest words of one line. One that the lexicon lacks has the entry UNLISTED."""
-    if bundle.settings.language.word_separator:
-        text = " ".join(spaced_words(line))
-        listed = {(word.start, word.end): word for word in _listed(text, bundle)}
-        stretches = (found.span() for found in re.finditer("[^ ]+", text))
-        return [listed.get(each) or _unlisted(text, *each) for each in stretches]
-    text = fold(widened(line.replace("\n", " ")))
+    language = bundle.settings.language
+    if language.word_separator:
+        return _spaced(" ".join(words_in(language.folded(line))), bundle)
+    text = language.folded(widened(line.replace("\n", " ")))
     words = _listed(text, bundle)
     alone = {word.start for word in words if word.end == word.start + 1}
     words += [_unlisted(text, at, at + 1) for at in range(len(text)) if at not in alone]

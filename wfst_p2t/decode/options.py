@@ -14,6 +14,7 @@ from wfst_p2t.fst.graph import Word
 from wfst_p2t.fst.tables import Automaton
 from wfst_p2t.input.fuzzy import fuzzy_pairs, fuzzy_transducer
 from wfst_p2t.input.phone_grammar import PhoneGrammar
+from wfst_p2t.input.plain_grammar import PlainGrammar
 from wfst_p2t.input.shuangpin import layouts
 from wfst_p2t.input.tolerant import confusions_for
 from wfst_p2t.input.typed import LETTER_COST, Grammar
@@ -93,7 +94,10 @@ def grammars_for(bundle: Bundle, options: Options, engine: Engine) -> dict[str, 
     if options.fuzzy or options.initials or options.shuangpin:
         raise InputError("fuzzy pairs, initials and shuangpin are for Chinese bundles")
     if "T.syms" in bundle:
-        return {"T": PhoneGrammar(engine, bundle.automaton("T"), bundle.symbols("T"))}
+        separator = bundle.settings.language.phoneme_separator
+        return {"T": PhoneGrammar(engine, bundle.automaton("T"), bundle.symbols("T"), separator)}
+    if bundle.settings.language.typing == "phones":
+        return {"T": PlainGrammar(engine, bundle.automaton("T"))}
     names = ["T", "T.latin"] if "T.latin.fst" in bundle else ["T"]
     return {name: Grammar(engine, bundle.automaton(name)) for name in names}
 

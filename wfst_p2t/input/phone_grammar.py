@@ -10,8 +10,14 @@ from wfst_p2t.input.typed import Grammar
 
 
 class PhoneGrammar(Grammar):
-    def __init__(self, engine: Engine, automaton: Automaton, symbols: Sequence[str]) -> None:
-        self.engine, self.automaton, self.reader = engine, automaton, PhoneReader(symbols)
+    def __init__(
+        self, engine: Engine, automaton: Automaton, symbols: Sequence[str], separator: str
+    ) -> None:
+        self.engine, self.automaton, self.reader = (
+            engine,
+            automaton,
+            PhoneReader(symbols, separator),
+        )
 
     def labels(self, text: str) -> list[int]:
         return [self.reader.labels[phone] for _, _, phone in self.reader.phones(text)]

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
 from wfst_p2t.writing.script import OTHER, RUN_LABELS, class_symbol
@@ -10,6 +10,7 @@ from wfst_p2t.writing.tables import table
 
 IGNORED = "[ˈˌ.‿/\\[\\]]*"  # stress, syllable breaks and brackets in IPA
 RESERVED = ("<eps>", "#", *map(class_symbol, RUN_LABELS))
+TypedRow = tuple[str, list[str], float]  # a typed phone, the phonemes that it stands for, a cost
 Phone = tuple[int, int, str]  # start, end, and the phone; "" for text that is none
 
 
@@ -17,7 +18,7 @@ def inventory(name: str) -> list[str]:
     return list(dict.fromkeys(row[0] for row in table(name) if " " not in row[0]))
 
 
-def typed_rows(name: str) -> Iterator[tuple[str, list[str], float]]:
+def typed_rows(name: str) -> Iterator[TypedRow]:
     rows = [(each.lower(), each, 0.0) for each in inventory(name)]
     rows += [
         (typed, row[0], float([*row, "0"][2])) for row in table(name) for typed in row[1].split()
@@ -25,14 +26,15 @@ def typed_rows(name: str) -> Iterator[tuple[str, list[str], float]]:
     return ((typed, phonemes.split(), cost) for typed, phonemes, cost in dict.fromkeys(rows))
 
 
-def typed_symbols(name: str) -> list[str]:
-    return [*RESERVED, *dict.fromkeys(typed for typed, _, _ in typed_rows(name))]
+def typed_symbols(rows: Iterable[TypedRow]) -> list[str]:
+    return [*RESERVED, *dict.fromkeys(typed for typed, _, _ in rows)]
 
 
 class PhoneReader:
     """Phones stand between spaces. IPA may also run on, and is then cut at the longest phones."""
 
-    def __init__(self, symbols: Sequence[str]) -> None:
+    def __init__(self, symbols: Sequence[str], separator: str = " ") -> None:
+        self.separator = separator
         self.labels = {s: label for label, s in enumerate(symbols) if label >= len(RESERVED)}
         self.labels[""] = RUN_LABELS[OTHER]
         # Letter pairs such as `th` and `ng` are ARPAbet's, and two phones in IPA.
@@ -54,8 +56,9 @@ class PhoneReader:
     def phones(self, text: str) -> list[Phone]:
         """They tile the text: each takes the white space after it."""
         found: list[Phone] = []
-        for token in re.finditer(r"\S+", text):
-            whole = unicodedata.normalize("NFD", token[0].lower())
+        for token in re.finditer(r"\S+", text.replace(self.separator, " ")):
+            whole = unicodedata.normalize("NFD", token[0])
+            whole = whole if whole in self.labels else whole.lower()  # in SAMPA, S is not s
             found += (
                 [(*token.span(), whole)]
                 if whole in self.labels
@@ -75,7 +78,7 @@ class PhoneReader:
 @cache
 def _exact(name: str) -> tuple[PhoneReader, dict[str, list[str]]]:
     meant = {typed: phonemes for typed, phonemes, cost in reversed([*typed_rows(name)]) if not cost}
-    return PhoneReader(typed_symbols(name)), meant
+    return PhoneReader(typed_symbols(typed_rows(name))), meant
 
 
 def phonemes(name: str, reading: str) -> list[str]:
@@ -88,3 +91,16 @@ def phonemes(name: str, reading: str) -> list[str]:
         for a, b, phone in reader.phones(reading)
         for each in meant.get(phone, [reading[a:b].strip()])
     ]
+
+
+@cache
+def _longest_first(inventory: tuple[str, ...]) -> re.Pattern[str]:
+    return re.compile("|".join([*map(re.escape, sorted(inventory, key=len, reverse=True)), "."]))
+
+
+def own_phonemes(reading: str, inventory: tuple[str, ...] | None) -> list[str]:
+    """A reading in a recipe's own phones. With an inventory they may run on."""
+    tokens = unicodedata.normalize("NFC", reading).split()
+    if inventory is None:
+        return tokens
+    return [phone for token in tokens for phone in _longest_first(inventory).findall(token)]

@@ -29,7 +29,6 @@ _MARKS = re.escape("".join(PUNCTUATION))
 _FOREIGN = f"({NUMBER})|([{LATIN}]+)|([{_MARKS}])|[^{NATIVE}{LATIN}0-9０-９{_MARKS}\n]+"
 _HAS_NATIVE = f"[{NATIVE}]"
 _SENTENCE = re.compile("[^\n]{1,400}?(?:[。!?]{1,9}(?![」)。!?])|$)|[^\n]{1,400}", re.MULTILINE)
-_SPACED_WORD = re.compile(r"[^\W\d_]+(?:['-][^\W\d_]+)*|\d[\d.,]*")
 _TO_HIRAGANA = {code + 0x60: code for code in range(ord("ぁ"), ord("ゖ") + 1)}
 _TO_KATAKANA = {low: high for high, low in _TO_HIRAGANA.items()}
 
@@ -65,16 +64,6 @@ def sentences(text: str) -> Iterator[str]:
         for each in _SENTENCE.findall(fold(widened(text)))
         if re.search(_HAS_NATIVE, each)
     )
-
-
-def spaced_words(text: str) -> list[str]:
-    """The words and numbers of a language that writes spaces, in lower case."""
-    return cased_words(text.lower())
-
-
-def cased_words(text: str) -> list[str]:
-    """The same in their own case."""
-    return _SPACED_WORD.findall(text.replace("’", "'"))
 
 
 def class_symbol(char: str) -> str:

@@ -14,8 +14,15 @@ from wfst_p2t.arrays import Array
 from wfst_p2t.formats.lexicons import Listing, Mark
 from wfst_p2t.ngram.model import SPECIAL, UNK
 from wfst_p2t.words.lexicon.demotions import CAPITALISED, demotions, katakana_phrases, unseen_factor
-from wfst_p2t.words.lexicon.usage import ALL_KATAKANA, Key, Usage, toneless, with_tones_pooled
-from wfst_p2t.writing.script import CLASSES, class_symbol
+from wfst_p2t.words.lexicon.usage import (
+    ALL_HIRAGANA,
+    ALL_KATAKANA,
+    Key,
+    Usage,
+    toneless,
+    with_tones_pooled,
+)
+from wfst_p2t.writing.script import CLASSES, LETTERS, class_symbol, hiragana
 
 KATAKANA_WORD = "<katakana>"
 OTHER_READING = 0.01  # the weight of a reading that a dictionary lists and the text never showed
@@ -32,13 +39,19 @@ def _kind(tag: str) -> list[str]:
 class Vocabulary:
     """Fill it with `observe`, `add_listings` and `add_prior`, in that order; then `close` it."""
 
-    def __init__(self, pairs: bool) -> None:
+    def __init__(self, pairs: bool, folded: bool = True) -> None:
+        """In text that is not `folded`, A is a word and does not stand for all Latin ones."""
         self.pairs = pairs
+        self.unread: set[Key] = set()  # the words that were dropped for want of a reading
         self.usage: dict[Key, Usage] = defaultdict(Usage)
         self.labels: dict[Key, int] = {}
         self.symbols = [*SPECIAL, KATAKANA_WORD, *map(class_symbol, CLASSES)]
         self.tags = ["", "", "", "", KATAKANA_WORD, *CLASSES]
-        self._classes = {char: self.symbols.index(class_symbol(char)) for char in CLASSES}
+        self._classes = {
+            char: self.symbols.index(class_symbol(char))
+            for char in CLASSES
+            if folded or char != LETTERS
+        }
         self._lemmas: dict[Key, str] = {}
         self._marks: dict[str, Mark] = defaultdict(lambda: Mark.NONE)  # of each dictionary form
 
@@ -117,6 +130,12 @@ class Vocabulary:
                 self._add_listing(kana, ())
             self._add_listing(listing, seen.get(listing.surface, ()))
 
+    def read_kana(self) -> None:
+        """A word in kana that nothing gave a reading is read as it is written."""
+        for (surface, _), usage in self.usage.items():
+            if not usage.readings and ALL_HIRAGANA.fullmatch(reading := hiragana(surface)):
+                usage.readings[reading] = 1.0
+
     def add_prior(self, frequencies: Mapping[str, float], power: float, weight: float) -> None:
         """Share each surface's frequency among its words as the corpora do."""
         found = self._by_surface()
@@ -147,6 +166,7 @@ class Vocabulary:
         for key in katakana_phrases(self.usage, min_count):
             del self.usage[key]
         self._estimate_unseen()
+        self.unread = {key for key, usage in self.usage.items() if not usage.readings}
         ranked = sorted(
             self.usage.items(), key=lambda item: (-item[1].frequency - item[1].prior, item[0])
         )

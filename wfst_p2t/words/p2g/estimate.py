@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 from rapidfuzz.distance import Prefix
 
-from wfst_p2t.arrays import Ragged
+from wfst_p2t.arrays import Array, Ragged
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.lexicons import Listing
 from wfst_p2t.fst.arcs import Arcs
@@ -26,6 +26,7 @@ from wfst_p2t.words.p2g.joint_search import JointSearch
 
 RARE_TOKEN = 3e-4  # of its phoneme's occurrences; rarer ones only slow the search
 EDIT_COST = 7.0
+MOST_EDITED = 300  # the commonest letters; the edits are their square in number
 FREQUENCY_WEIGHT = 0.25  # how much of a listed word's -ln frequency the checker charges
 G2P_ORDER = 6
 
@@ -107,10 +108,12 @@ def p2g_parts(
     }
 
 
-def edit_transducer(letters: Sequence[int]) -> Arcs:
-    """At most one letter replaced, dropped or added."""
+def edit_transducer(counts: Array) -> Arcs:
+    """At most one letter replaced, dropped or added. `counts` is by code point."""
+    letters = np.flatnonzero(counts).tolist()
+    edited = (0, *sorted(sorted(letters, key=lambda code: -counts[code])[:MOST_EDITED]))
     rows = [(state, state, a, a, 0.0) for state in (0, 1) for a in letters]
-    rows += [(0, 1, a, b, EDIT_COST) for a in (0, *letters) for b in (0, *letters) if a != b]
+    rows += [(0, 1, a, b, EDIT_COST) for a in edited for b in edited if a != b]
     src, dst, ilabel, olabel, cost = map(np.array, zip(*rows, strict=True))
     return Arcs(src, dst, ilabel, olabel, cost, np.zeros(2))
 
@@ -136,7 +139,7 @@ def checker_parts(
         **ragged_parts("checker.links", Ragged.of_texts(links)),
         "checker.shared.npy": shared,
         "checker.cost.npy": np.round(np.array(costs, np.float32) * 4) / 4,
-        "checker.edits.fst": edit_transducer(np.unique(surfaces.values).tolist()),
+        "checker.edits.fst": edit_transducer(np.bincount(surfaces.values)),
     }
 
 
@@ -148,7 +151,9 @@ def guessed_readings(
     labels = {symbol: label for label, symbol in enumerate(symbols)}
     phonemes = Ragged.of([[labels[p] for p in each.reading.split()] for each in listed])
     model = joint_model(
-        align(Ragged.of_texts([each.surface for each in listed]), phonemes, 2), G2P_ORDER, None
+        align(Ragged.of_texts([each.surface.lower() for each in listed]), phonemes, 2),
+        G2P_ORDER,
+        None,
     )
     engine, said = engine_named(), list(model.target)
     search = JointSearch(
@@ -156,9 +161,9 @@ def guessed_readings(
     )
     found = []
     for word in track(wanted, "guessing readings, words", len(wanted)):
-        for _, tokens in search.guesses(engine.load(chain([*map(ord, word)])), 3, 2.0, math.inf)[
-            :1
-        ]:
+        for _, tokens in search.guesses(
+            engine.load(chain([*map(ord, word.lower())])), 3, 2.0, math.inf
+        )[:1]:
             if reading := " ".join(symbols[p] for token in tokens for p in said[token]):
                 found.append(Listing(word, reading))
     return found

@@ -33,7 +33,7 @@ class Reader:
         phonemes, first = store.symbols("phonemes"), dict[str, int]()
         # For each phoneme, the first that differs from it only in tone or stress.
         self.plain = np.array(
-            [first.setdefault(s.rstrip("0123456789"), n) for n, s in enumerate(phonemes)]
+            [first.setdefault(language.toneless(s), n) for n, s in enumerate(phonemes)]
         )
         labels = {symbol: label for label, symbol in enumerate(phonemes)} | first
         self.labels = {s: int(self.plain[n]) for s, n in labels.items() if n >= FIRST_PHONEME}

@@ -1,9 +1,13 @@
 """`wfst-p2t compile`."""
 
 import argparse
+from pathlib import Path
 
 from wfst_p2t.building import compile_bundle
+from wfst_p2t.bundle.store import open_bundle
 from wfst_p2t.cli.options import number
+from wfst_p2t.cli.output import table
+from wfst_p2t.inspect.summary import summary
 from wfst_p2t.parallel import core_count
 
 
@@ -51,3 +55,4 @@ def run(options: argparse.Namespace) -> None:
         memory=options.memory,
         scheduler=options.scheduler,
     )
+    print(*map(table, summary(open_bundle(Path(options.output)))), sep="\n\n")

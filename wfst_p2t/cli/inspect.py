@@ -6,20 +6,18 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.cli.options import add_count, add_model, loaded
 from wfst_p2t.cli.output import one_line, table
 from wfst_p2t.errors import InputError
 from wfst_p2t.files import write_file
-from wfst_p2t.inspect.automata import arpa, automaton, builders, sizes
+from wfst_p2t.inspect.automata import arpa, automaton, builders
 from wfst_p2t.inspect.explain import Account
 from wfst_p2t.inspect.export import FORMATS, exported
+from wfst_p2t.inspect.summary import summary
 from wfst_p2t.inspect.trace import Trace
 from wfst_p2t.model import Model
 from wfst_p2t.serial import json_line
-from wfst_p2t.words.lexicon.entries import SOURCES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -53,17 +51,7 @@ def _describe(bundle: Bundle) -> None:
         f"{manifest.name}: format {manifest.format}, "
         f"{manifest.licence or 'no licence stated'}\n{bundle.folder}\n"
     )
-    print(table([("automaton", "states", "arcs", "bytes"), *sizes(bundle)]), end="\n\n")
-    counts = np.bincount(bundle.lexicon_fst.sources, minlength=len(SOURCES)).tolist()
-    print(
-        table(
-            [
-                ("word source", "entries"),
-                *((f"L.{s}", n) for s, n in zip(SOURCES, counts, strict=True) if n),
-            ]
-        ),
-        end="\n\n",
-    )
+    print(*map(table, summary(bundle)), sep="\n\n", end="\n\n")
     print(
         table(
             [

@@ -22,6 +22,7 @@ COMMANDS = {
     "evaluate": "measure accuracy against expected answers",
     "generate": "make new phrases by cutting and joining known ones",
     "inspect": "look inside a bundle, or at how it converts a text",
+    "export": "write T, L, G and the other automata as OpenFst files",
     "serve": "a local page, a JSON API and servers for input methods",
     "repair": "respell the doubtful words of a recogniser's transcript",
     "transcribe": "recognise English speech and repair the result",

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -26,3 +27,20 @@ def warn_of(problems: Sequence[str]) -> None:
         log.warning("%s", problem)
     if len(problems) > MOST_WARNINGS:
         log.warning("and %d more like these", len(problems) - MOST_WARNINGS)
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """For work that reads a file several times."""
+    seen: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        size = len(seen)
+        seen.add(record.getMessage())
+        return record.levelno < logging.WARNING or len(seen) > size
+
+    log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_new)

@@ -22,7 +22,7 @@ def test_japanese_text_gets_its_readings_and_the_other_words_stay(run, tiny_path
     assert model.convert("kyouhaamedesune") == "今日は雨ですね"
     assert model.convert("てんき") == tiny.convert("てんき") == "天気"
     # One of nine words has no reading.
-    assert "text.txt: 11.1% of the words have no reading, such as 鬱" in err
+    assert "text.txt:2: 11.1% of the words (1 distinct) have no reading, such as 鬱" in err
     rows = [line.split() for line in out.splitlines()]
     assert ["text.txt", "88.89"] in rows and {"T", "L", "G"} <= {row[0] for row in rows if row}
 
@@ -38,8 +38,6 @@ def test_a_bundle_of_another_language_is_refused(zh_path, tmp_path):
 
 
 def test_a_text_that_is_mostly_unreadable_stops_the_build(tiny_path, tmp_path):
-    with pytest.raises(
-        wfst_p2t.InputError, match=r"text\.txt: 75\.0% of the words have no reading"
-    ):
+    with pytest.raises(wfst_p2t.InputError, match=r"text\.txt:1: 75\.0% of the words"):
         wfst_p2t.compile_bundle(recipe(tmp_path, "ja", tiny_path, "雨鬱蟲麤\n"), tmp_path / "b")
     assert not (tmp_path / "b").exists()

@@ -3,6 +3,7 @@ from support import write
 
 from wfst_p2t import InputError
 from wfst_p2t.formats.annotated import read_conllu, read_knp, read_tagged
+from wfst_p2t.formats.ctm import read_ctm
 from wfst_p2t.formats.gold import read_gold
 from wfst_p2t.formats.lexicons import read_frequencies, read_lexicon
 
@@ -87,3 +88,24 @@ def test_lexicons(tmp_path, text):
 def test_a_bad_line_is_named(tmp_path, reader, text):
     with pytest.raises(InputError, match=r"file\.txt:2: "):
         list(reader(write(tmp_path, "file.txt", text)))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id\tinput\texpected\talso accepted\n1\tあめ\t雨\t飴\n",
+        "Gold;Genre;Reading;Alt 1;Note\n雨;news;あめ;飴;x\n",
+        "text,reference\nあめ,雨,飴\n",
+    ],
+)
+def test_a_header_names_a_gold_files_columns(tmp_path, content):
+    assert read_gold(write(tmp_path, "g", content)) == [(2, "あめ", ("雨", "飴"), "")]
+
+
+def test_an_alternations_first_branch_is_read(tmp_path, caplog):
+    rows = ["* * <ALT_BEGIN>", "0 1 um", "* * <ALT>", "0 1 uh", "* * <ALT_END>", "1 1 yes"]
+    text = "".join(f"a 1 {row}\n" for row in rows)
+    assert [word.text for word in read_ctm(write(tmp_path, "c", text))] == ["um", "yes"]
+    assert "c:4: words in an alternation's later branches skipped: 1, such as 'uh'" in caplog.text
+    with pytest.raises(InputError, match="inside an alternation"):
+        read_ctm(write(tmp_path, "c", text[:30].rpartition("\n")[0]))

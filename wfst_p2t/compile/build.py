@@ -13,7 +13,7 @@ from wfst_p2t.bundle.store import check_target, opened, save_bundle
 from wfst_p2t.compile.adapt.build import adapted
 from wfst_p2t.compile.borrowing import bases, borrowed_bigram, with_bigram
 from wfst_p2t.compile.characters import character_parts, segmenter_accuracy
-from wfst_p2t.compile.corpora import annotate_corpora
+from wfst_p2t.compile.corpora import annotate_corpora, casing_for
 from wfst_p2t.compile.coverage import coverage
 from wfst_p2t.compile.dictionaries import (
     frequencies,
@@ -22,6 +22,7 @@ from wfst_p2t.compile.dictionaries import (
     symbol_names,
     with_prior,
 )
+from wfst_p2t.compile.imported import imported_arpa, unigrams
 from wfst_p2t.compile.language import language_of, phone_typing
 from wfst_p2t.compile.lexicon import LexiconBuilder
 from wfst_p2t.compile.recipe import Recipe, read_recipe
@@ -43,7 +44,7 @@ from wfst_p2t.input.language import Language
 from wfst_p2t.ngram.lookahead import lookahead
 from wfst_p2t.ngram.model import NGram
 from wfst_p2t.parts import Parts, ngram_parts
-from wfst_p2t.progress import log
+from wfst_p2t.progress import each_warning_once, log
 from wfst_p2t.rescore.bunsetsu.inflections import inflection_roles
 from wfst_p2t.words.grammar.names import named_grammars
 from wfst_p2t.words.grammar.rewriter import Rewriter
@@ -121,19 +122,19 @@ def _training_text(
     root: Path,
     language: Language,
     workers: Workers,
+    listed: list[Listing],
     imported: tuple[NGram, list[str]] | None,
 ) -> TrainingText:
-    listed = [
-        each
-        for source in recipe.lexicon
-        for each in with_prior(
-            listings(source, root, recipe, language), 0 if source.bundle else source.prior
-        )
-    ]
     priors = [frequencies(prior, root, recipe) for prior in recipe.prior]
     annotations = annotate_corpora(recipe, root, language, workers, listed, priors)
     if language.typing == "phones":
-        listed += unlisted_readings(recipe, language, annotations, listed, priors)
+        listed += unlisted_readings(
+            recipe,
+            language,
+            annotations,
+            listed,
+            [*priors, *map(unigrams, filter(None, [imported]))],
+        )
     # Cut before a year or a gloss in brackets, a Japanese name would look like a whole input.
     cuts = [each for each in CLASSES if each not in (DIGITS, "(", ")") or language.typing != "kana"]
     annotations = [replace(a, fragments=recipe.words.fragments, cuts=cuts) for a in annotations]
@@ -170,10 +171,18 @@ def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts
     )
     manifest = _manifest(recipe, root, settings)
     grammars = _grammars(recipe, root, settings)
-    imported = read_arpa(root / recipe.ngram.arpa) if recipe.ngram.arpa else None
+    listed = [
+        each
+        for source in recipe.lexicon
+        for each in with_prior(
+            listings(source, root, recipe, language), 0 if source.bundle else source.prior
+        )
+    ]
+    casing = casing_for(language, listed)
+    imported = imported_arpa(recipe, root, casing) if recipe.ngram.arpa else None
     lender = [] if imported or recipe.ngram.order < 2 else bases(recipe, root)
     borrowed = borrowed_bigram(lender[0], recipe.words.units == "pairs") if lender else None
-    text = _training_text(recipe, root, language, workers, imported or borrowed)
+    text = _training_text(recipe, root, language, workers, listed, imported or borrowed)
     grammar, frequency = (
         text.imported_model(*imported) if imported else text.word_model(recipe.ngram)
     )
@@ -182,7 +191,7 @@ def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts
             recipe, grammar, frequency, borrowed, text.vocabulary.symbols
         )
     log.info("G: %d n-grams", len(grammar))
-    settings.estimates["coverage"] = coverage(recipe, text, imported)
+    settings.estimates["coverage"] = coverage(recipe, root, text, imported)
     settings.estimates["source_weights"] = text.weights
     parts = grammars | ngram_parts("G", grammar) | _lexicon(recipe, root, language, text, frequency)
     parts |= {"words.syms": text.vocabulary.symbols, "lookahead.npy": lookahead(grammar, frequency)}

@@ -65,6 +65,13 @@ def annotate_corpus(
     return Annotation(corpus, training, held_out)
 
 
+def casing_for(language: Language, listed: Sequence[Listing]) -> annotate.Casing | None:
+    if language.typing != "phones":
+        return None
+    kept = sorted(each.surface for each in listed) if language.case == "keep" else ()
+    return annotate.Casing(language.case, dict.fromkeys(kept))
+
+
 def annotate_corpora(
     recipe: Recipe,
     root: Path,
@@ -80,10 +87,7 @@ def annotate_corpora(
             annotate_corpus(c, root, workers, annotate.annotate, "sudachi", version)
             for c in recipe.corpus
         ]
-    spaced, casing = bool(language.word_separator), None
-    if language.typing == "phones":
-        kept = sorted(each.surface for each in listed) if language.case == "keep" else ()
-        casing = annotate.Casing(language.case, dict.fromkeys(kept))
+    spaced, casing = bool(language.word_separator), casing_for(language, listed)
     given = [corpus for corpus in recipe.corpus if corpus.format in annotate.READERS]
     done = [annotate_corpus(c, root, workers, annotate.annotate, casing or "given") for c in given]
     raw, segmenter = [corpus for corpus in recipe.corpus if corpus not in given], None

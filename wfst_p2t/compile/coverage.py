@@ -1,55 +1,86 @@
 """How much of a recipe's text the bundle can write."""
 
+import re
 from collections import Counter
 from pathlib import Path
 
-import numpy as np
-
-from wfst_p2t.compile.recipe import Recipe
+from wfst_p2t.compile.imported import Imported, unigrams
+from wfst_p2t.compile.recipe import Corpus, Recipe, Source
 from wfst_p2t.compile.training import TrainingText
 from wfst_p2t.compile.words import arpa_word, form_counts
 from wfst_p2t.errors import InputError
-from wfst_p2t.ngram.model import UNK, NGram
+from wfst_p2t.formats.omissions import Omissions
+from wfst_p2t.formats.text import files_in, line_with, lines
 from wfst_p2t.progress import log
-from wfst_p2t.writing.script import CLASSES
+from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
+from wfst_p2t.words.lexicon.usage import Key
+from wfst_p2t.writing.script import CLASSES, NATIVE
 
 LEAST_COVERAGE = 0.5
 EXAMPLES = 5
+ARPA_WORDS = 10**9  # an ARPA model's words are counted as in a text of this size
 
 
-def _checked(name: str, counts: Counter[tuple[str, str]], text: TrainingText) -> float:
+def _place(source: Source, root: Path, word: str) -> str:
+    for path in files_in([root / source.path]):
+        if line := line_with(path, source.encoding, word):
+            return f"{path}:{line}"
+    return str(root / source.path)
+
+
+def _checked(source: Source, root: Path, counts: Counter[Key], vocabulary: Vocabulary) -> float:
     """The share of the words that have a reading. Digits and marks are typed as they stand."""
-    vocabulary, unread = text.vocabulary, Counter[str]()
-    counts = Counter(
-        {k: n for k, n in counts.items() if k[0] not in CLASSES and k[0][:1].isalpha()}
+    words = {key: n for key, n in counts.items() if key[0] not in CLASSES and key[0][:1].isalpha()}
+    unread = Counter[str]()
+    for key, count in words.items():
+        if vocabulary.key(*key) in vocabulary.unread:
+            unread[key[0]] += count
+    if not unread:
+        return 1.0
+    share, examples = (
+        unread.total() / sum(words.values()),
+        [w for w, _ in unread.most_common(EXAMPLES)],
     )
-    for (surface, reading), count in counts.items():
-        if vocabulary.key(surface, reading) in vocabulary.unread:
-            unread[surface] += count
-    share = unread.total() / (counts.total() or 1)
-    examples = " ".join(word for word, _ in unread.most_common(EXAMPLES))
     percent = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
-    problem = f"{name}: {percent} of the words have no reading, such as {examples}"
+    problem = (
+        f"{_place(source, root, examples[0])}: {percent} of the words ({len(unread):,} distinct) "
+        f"have no reading, such as {' '.join(examples)}"
+    )
     if 1 - share < LEAST_COVERAGE:
         raise InputError(f"{problem}; add a [[lexicon]] that has them, or check `language`")
-    if unread:
-        log.warning("%s; a [[lexicon]] can add them", problem)
+    log.warning("%s; a [[lexicon]] can add them", problem)
     return round(1 - share, 4)
 
 
+def _check_script(corpus: Corpus, root: Path) -> None:
+    """Japanese and Chinese learn nothing from a line that is all in another script."""
+    native, reports, kept = re.compile(f"[{NATIVE}ｦ-ﾟ]"), [], 0
+    for path in files_in([root / corpus.path]):
+        reports.append(omissions := Omissions(str(path)))
+        for number, line in lines(path, corpus.encoding):
+            if native.search(line):
+                kept += 1
+            elif any(map(str.isalpha, line)):
+                omissions.lose("lines with no kana or Chinese character skipped", number, line)
+    lost = sum(each.lost for each in reports)
+    for omissions in reports:  # a folder is judged as a whole
+        omissions.report(0 if lost > kept else None)
+
+
 def coverage(
-    recipe: Recipe, text: TrainingText, imported: tuple[NGram, list[str]] | None
+    recipe: Recipe, root: Path, text: TrainingText, imported: Imported | None
 ) -> dict[str, float]:
-    """Of each corpus's running words, and of an ARPA model's unigrams by their probabilities."""
-    found = {}
+    """Of each corpus's running words, and of an ARPA model's by their probabilities."""
+    counted: list[tuple[Source, Counter[Key]]] = []
     for each in text.annotations:
-        counts = Counter[tuple[str, str]]()
+        if each.corpus.format == "text" and recipe.language in ("ja", "zh"):
+            _check_script(each.corpus, root)
+        counted.append((each.corpus, counts := Counter[Key]()))
         for form, count in form_counts(each).items():
             counts[form[:2]] += count
-        found[each.corpus.file] = _checked(each.corpus.path, counts, text)
     if imported:
-        counts, expected = Counter(), np.ceil(1e9 * np.exp(-imported[0].costs[0].astype(float)))
-        for word, count in list(zip(imported[1], expected.tolist(), strict=True))[UNK + 1 :]:
-            counts[arpa_word(word, text.vocabulary)] += int(count)
-        found[Path(recipe.ngram.arpa).name] = _checked(recipe.ngram.arpa, counts, text)
-    return found
+        arpa = Source(path=recipe.ngram.arpa, encoding=recipe.ngram.encoding)
+        counted.append((arpa, counts := Counter[Key]()))
+        for word, probability in unigrams(imported).items():
+            counts[arpa_word(word, text.vocabulary)] += 1 + int(ARPA_WORDS * probability)
+    return {s.file: _checked(s, root, counts, text.vocabulary) for s, counts in counted}

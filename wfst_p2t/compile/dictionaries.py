@@ -12,10 +12,11 @@ from wfst_p2t.formats import chinese
 from wfst_p2t.formats.cldr import read_annotations
 from wfst_p2t.formats.edict import read_edict, read_enamdict
 from wfst_p2t.formats.lexicons import Listing, Mark, read_frequencies, read_lexicon
+from wfst_p2t.formats.omissions import Omissions
 from wfst_p2t.formats.sudachi import sudachi
 from wfst_p2t.input.language import FIRST_PHONEME, Language
 from wfst_p2t.input.pinyin import letter_phonemes
-from wfst_p2t.progress import log, track
+from wfst_p2t.progress import track
 from wfst_p2t.writing.tables import table
 
 CITATION_TONES = {"一": "yi1", "不": "bu4"}  # T, not the lexicon, knows their sandhi
@@ -58,7 +59,9 @@ def raw_listings(source: Dictionary, root: Path) -> Iterator[Listing]:
             return chinese.read_mcbopomofo(path, encoding)
         case "unihan":
             return chinese.read_unihan_frequencies(path, encoding)
-    return read_lexicon(path, encoding)
+    listed = list(read_lexicon(path, encoding))
+    mean = sum(each.weight for each in listed) / (len(listed) or 1) or 1
+    return (each._replace(prominence=each.weight / mean) for each in listed)
 
 
 def _toned(surface: str, syllables: list[str]) -> list[str]:
@@ -76,7 +79,8 @@ def listings(
     source: Dictionary, root: Path, recipe: Recipe, language: Language
 ) -> Iterator[Listing]:
     """A dictionary's entries, with readings as the language's phonemes."""
-    valid, skipped = set(language.symbols()[FIRST_PHONEME:]), []
+    valid, kept = set(language.symbols()[FIRST_PHONEME:]), 0
+    omissions = Omissions(str(root / source.path) if source.path else source.origin)
     typed_instead = {row[0]: row[1] for row in table("interjections")}
     for listing in track(raw_listings(source, root), f"{source.origin}, entries"):
         phonemes = language.phonemes(listing.reading)
@@ -84,6 +88,7 @@ def listings(
         if phonemes and valid.issuperset(phonemes):
             surface = respelt(listing.surface, source.convert, recipe.words.replace)
             surface = language.folded(surface) if language.typing == "phones" else surface
+            kept += 1
             reading = language.reading(phonemes)
             weight, tag = listing.weight * source.weight, source.tag or listing.tag
             yield Listing(surface, reading, weight, tag, *listing[4:])
@@ -102,14 +107,11 @@ def listings(
                 f"{unknown!r} is not a phoneme of {recipe.language}",
             )
         else:
-            skipped.append(f"{listing.surface}/{listing.reading}")
-    if skipped:
-        log.warning(
-            "%s: %d readings cannot be typed and are left out, such as %s",
-            source.origin,
-            len(skipped),
-            ", ".join(skipped[:3]),
-        )
+            example = f"{listing.surface}/{listing.reading}"
+            omissions.lose("readings that cannot be typed left out", listing.line, example)
+    omissions.report(kept)
+    if not kept:
+        raise InputError(f"{omissions.name} has no words: check its `format` in the recipe")
 
 
 def frequencies(prior: Prior, root: Path, recipe: Recipe, language: str = "") -> dict[str, float]:

@@ -10,6 +10,7 @@ import msgspec
 from msgspec import Meta, field
 
 from wfst_p2t.errors import InputError
+from wfst_p2t.formats.encoding import remedy
 from wfst_p2t.formats.text import StrPath, lines
 from wfst_p2t.input.language import languages
 from wfst_p2t.ngram.smoothing import Smoothing
@@ -25,6 +26,16 @@ RESERVED_NAMES = (
     "phonemes", "phrases", "raw", "scored", "spell", "spellings", "substrings", "syntax",
     "user", "words",
 )  # fmt: skip
+TYPE_NAMES = {
+    " | null`": "`",
+    "`str`": "text in quotes",
+    "`int`": "a whole number",
+    "`float`": "a number",
+    "`bool`": "true or false",
+    "`array`": "a list",
+    "`object`": "a table",
+    "Invalid enum value": "there is no value",
+}
 WITHOUT_PATH = ("sudachi", "wordfreq", "jieba", "pypinyin", "lettered", "conventional")  # formats
 
 
@@ -123,6 +134,7 @@ class Grammar(Table):
     smoothing: Smoothing = "kneser-ney"
     max_ngrams: Count | None = None
     arpa: str = ""
+    encoding: str | None = None
     phrase_starts: Annotated[float, Meta(ge=0, lt=1)] = 0.0
 
 
@@ -270,6 +282,15 @@ def _names(kind: Any) -> set[str]:
 
 def _explained(problem: str, text: str) -> str:
     """msgspec's message, with the line and the nearest valid name."""
+    if shape := re.match(
+        r"Expected `(array|object)\b.*got `(object|array)` - at `\$\.([\w.]+)`", problem
+    ):
+        one, many = f"[{shape[3]}]", f"[[{shape[3]}]]"
+        given, right = (one, many) if shape[1] == "array" else (many, one)
+        at = [n for n, line in enumerate(text.split("\n"), 1) if line.strip().startswith(given)]
+        return f"{''.join(f'{n}:' for n in at[:1])} write {right} in place of {given}"
+    for theirs, ours in TYPE_NAMES.items():
+        problem = problem.replace(theirs, ours)
     problem = problem.replace("`$.", "`").replace("Object ", "the recipe ").replace("field", "key")
     wrong = re.search(r"unknown key `(.*?)`|value '(.*?)'", problem)
     word = wrong and (wrong[1] or wrong[2])
@@ -284,7 +305,8 @@ def _explained(problem: str, text: str) -> str:
 
 def _tables(path: Path, children: tuple[Path, ...]) -> tuple[dict[str, Any], str]:
     """A recipe's tables, laid over those of the recipe that it `extends`, and its text."""
-    text = "\n".join(line for _, line in lines(path, blank=True))
+    with remedy("save the recipe as UTF-8"):
+        text = "\n".join(line for _, line in lines(path, blank=True))
     try:
         tables = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:

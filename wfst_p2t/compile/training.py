@@ -207,8 +207,12 @@ class TrainingText:
         """An ARPA model under this vocabulary's labels. A word that it lacks scores as <unk>."""
         labels = {symbol: label for label, symbol in enumerate(self.vocabulary.symbols)}
         own = np.array(
-            [labels.get(word, labels.get(class_symbol(fold(word)), -1)) for word in words]
+            [
+                labels.get(
+                    word, labels.get(class_symbol(fold(word)), -1) if word[:1] != "<" else -1
+                )
+                for word in words
+            ]
         )
-        own[np.setdiff1d(np.arange(len(own)), np.unique(own, return_index=True)[1])] = -1
         model = relabelled(model, own, self.size)
         return model, np.exp(-model.costs[0].astype(np.float64))

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wfst_p2t.errors import bad_line
-from wfst_p2t.formats.text import StrPath, fields, lines
+from wfst_p2t.formats.omissions import Omissions
+from wfst_p2t.formats.text import StrPath, fields, lines, name_of
 from wfst_p2t.writing.script import hiragana
 
 KNP_UNIT = re.compile(r"[*+] -?\d+[DPIA]")
+TOKEN_ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 ESCAPED_SLASH = re.compile(r"(?<!\\)/")
 # Particles and long vowels are typed as they are spelt, which UniDic's pronunciation hides.
 UNIDIC_READING, UNIDIC_PRONUNCIATION = 0, 4
@@ -27,11 +29,17 @@ Sentence = list[Word]
 def read_knp(path: StrPath, encoding: str | None = None) -> Iterator[Sentence]:
     words: Sentence = []
     begins = skipped = False
+    omissions = Omissions(name_of(path))
     for number, line in lines(path, encoding):
         cells = fields(line)
         if cells == ["EOS"]:
             if words and not skipped:
                 yield words
+            elif words:
+                text = "".join(word.surface for word in words)
+                omissions.note(
+                    "parentheses cut out of their sentence (括弧始) skipped", number, text
+                )
             words, skipped = [], False
         elif not words and not begins and cells[0] == "#" and not re.match(r"# \S+ # ", line):
             skipped = skipped or "括弧始" in line
@@ -49,6 +57,7 @@ def read_knp(path: StrPath, encoding: str | None = None) -> Iterator[Sentence]:
             begins = False
     if words and not skipped:
         yield words
+    omissions.report()
 
 
 def _unidic_reading(surface: str, info: list[str]) -> str:
@@ -70,18 +79,28 @@ def _unidic_reading(surface: str, info: list[str]) -> str:
 
 
 def read_conllu(path: StrPath, encoding: str | None = None) -> Iterator[Sentence]:
+    """A multiword token, such as don't, is read as it was written and not as its parts."""
     words: Sentence = []
+    covered = 0  # the last part of the latest multiword token
     for number, line in lines(path, encoding):
         if line.startswith("#"):
             continue
         cells = line.rstrip("\t ").split("\t")
         if len(cells) != 10:
             raise bad_line(path, number, f"CoNLL-U needs 10 tab-separated fields, not {len(cells)}")
-        if not cells[0].strip().isdigit():  # a multi-word token or an empty node
+        if not (ids := TOKEN_ID.fullmatch(cells[0].strip())):
+            raise bad_line(path, number, f"a token's ID is like 3, 3-4 or 3.1, so not {cells[0]!r}")
+        if ids[2] == ".":  # an empty node is not in the text
             continue
-        if cells[0].strip() == "1" and words:
+        if ids[2] is None and covered and ("Reading=" in cells[9] or "UnidicInfo=" in cells[9]):
+            words, covered = words[:-1], 0  # in Japanese only the parts have readings
+        if ids[2] is None and covered >= int(ids[1]):
+            covered *= covered > int(ids[1])
+            continue
+        if ids[1] == "1" and words:
             yield words
             words = []
+        covered = int(ids[3] or 0)
         misc = dict(item.split("=", 1) for item in cells[9].split("|") if "=" in item)
         reading = misc.get("Reading") or _unidic_reading(
             cells[1], misc.get("UnidicInfo", "").split(",")

@@ -14,6 +14,7 @@ from wfst_p2t.ngram.model import BOS, NOTHING, SPECIAL, NGram, Trie
 LN10 = math.log(10)
 IMPOSSIBLE = -99.0
 UNLISTED = -100.0  # KenLM's score for <unk> where the file has none
+HIGHEST_ORDER = 16
 Entry = tuple[list[int], float, float]
 
 
@@ -21,13 +22,27 @@ def _sections(path: StrPath, encoding: str | None, labels: dict[str, int]) -> li
     promised: list[int] = []
     sections: list[list[Entry]] = []
     numbered = lines(path, encoding)
-    if not any(line.strip() == "\\data\\" for _, line in numbered):
+    for number, line in numbered:
+        if line.strip() in ("iARPA", "qARPA"):
+            raise bad_line(
+                path,
+                number,
+                f"this is IRSTLM's {line.strip()}, whose numbers are not ARPA's: convert it with "
+                "`compile-lm --text=yes FILE model.arpa`",
+            )
+        if line.strip() == "\\data\\":
+            break
+    else:
         raise InputError(f"{path} has no \\data\\ line: it must be an ARPA model as text")
     for number, line in numbered:
         cells, order = fields(line), len(sections)
         if cells == ["\\end\\"]:
             break
         if cells == [f"\\{order + 1}-grams:"]:
+            if order >= HIGHEST_ORDER:
+                raise bad_line(
+                    path, number, f"the highest order that can be read is {HIGHEST_ORDER}"
+                )
             sections.append([])
         elif not order and (count := re.fullmatch(r"ngram\d+=(\d{1,18})", "".join(cells))):
             promised.append(int(count[1]))
@@ -36,14 +51,14 @@ def _sections(path: StrPath, encoding: str | None, labels: dict[str, int]) -> li
                 if not order or len(cells) not in (order + 1, order + 2):
                     raise ValueError
                 score, backoff = float(cells[0]), float([*cells, "0"][order + 1])
-                if not score <= 0 or not math.isfinite(backoff):
+                if not score <= 0 or not abs(backoff) <= -UNLISTED * 10:
                     raise ValueError
             except ValueError:
                 expected = f"a log probability, {order} words and perhaps a back-off"
                 raise bad_line(
                     path, number, f"expected {expected if order else 'ngram N=COUNT'}"
                 ) from None
-            words = ["<unk>" if word == "<UNK>" else word for word in cells[1 : order + 1]]
+            words = [w.lower() if w.lower() in SPECIAL else w for w in cells[1 : order + 1]]
             if order == 1:
                 labels.setdefault(words[0], len(labels))
             if missing := [word for word in words if not labels.get(word)]:

@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 
 from wfst_p2t.errors import InputError, bad_line
 from wfst_p2t.formats.lexicons import Listing, read_lexicon
-from wfst_p2t.formats.text import StrPath, lines
+from wfst_p2t.formats.omissions import Omissions
+from wfst_p2t.formats.text import StrPath, lines, name_of
 from wfst_p2t.writing.script import hiragana
 from wfst_p2t.writing.tables import table
 
@@ -43,22 +44,31 @@ def _kanjidic(path: StrPath, text: str) -> Iterator[Listing]:
                 yield from (Listing(char, each, weight) for each in _kun_readings(written))
 
 
-def _unihan(numbered: Iterator[tuple[int, str]], typing: str) -> Iterator[Listing]:
+def _unihan(path: StrPath, encoding: str | None, typing: str) -> Iterator[Listing]:
+    omissions = Omissions(name_of(path))
     kana = {
         spelling: row[0] for row in table("romaji") if len(row) == 2 for spelling in row[1].split()
     }
     kana = {spelling: each for spelling, each in kana.items() if spelling != "nn"} | {"n": "ん"}
     syllable = re.compile("|".join(sorted(kana, key=len, reverse=True)))
-    for _, line in numbered:
+    for number, line in lines(path, encoding):
         found = re.fullmatch(r"U\+([0-3]?[0-9A-F]{4})\t(\w+)\t(.*)", line)
-        for value in found[3].split() if found and found[2] in UNIHAN_FIELDS[typing] else ():
+        for value in (
+            found[3].split() if found and found[2] in UNIHAN_FIELDS.get(typing, ()) else ()
+        ):
             assert found
             reading = value.rpartition(":")[2]
             if typing == "kana":  # older releases give romaji, with a verb's ending
-                reading = syllable.sub(lambda each: kana[each[0]], hiragana(reading.lower()))
+                romaji = re.sub("m(?=[bmp])", "n", hiragana(reading.lower()))
+                romaji = re.sub(r"([b-df-hj-mp-tv-z])(?=\1)|t(?=ch)", "っ", romaji)
+                reading = syllable.sub(lambda each: kana[each[0]], romaji)
+                if re.search("[a-z]", reading):
+                    omissions.note("readings that are not romaji skipped", number, value)
+                    continue
             yield Listing(chr(int(found[1], 16)), reading)
             if found[2] == "kJapaneseKun" and len(reading) > 1:
                 yield Listing(chr(int(found[1], 16)), reading[:-1], NAME_ONLY)
+    omissions.report()
 
 
 def _table(path: StrPath, encoding: str | None, typing: str) -> Iterator[Listing]:
@@ -78,7 +88,7 @@ def read_characters(path: StrPath, typing: str, encoding: str | None = None) -> 
     if first.lstrip().startswith("<"):
         found = _kanjidic(path, "\n".join(line for _, line in lines(path, encoding, True)).lstrip())
     elif first.startswith("U+"):
-        found = _unihan(lines(path, encoding), typing)
+        found = _unihan(path, encoding, typing)
     else:
         found = _table(path, encoding, typing)
     if not (listings := list(found)):

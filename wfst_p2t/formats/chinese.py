@@ -7,7 +7,8 @@ from pathlib import Path
 
 from wfst_p2t.errors import bad_line, require
 from wfst_p2t.formats.lexicons import Listing, Mark
-from wfst_p2t.formats.text import StrPath, fields, lines
+from wfst_p2t.formats.omissions import Omissions
+from wfst_p2t.formats.text import StrPath, fields, lines, name_of
 from wfst_p2t.writing.script import HAN
 
 CEDICT = re.compile(r"(\S+) (\S+) \[([^\]]*)\] /(.*)")
@@ -24,6 +25,7 @@ def converter(conversion: str) -> Callable[[str], str]:
 
 
 def read_cedict(path: StrPath, encoding: str | None, traditional: bool) -> Iterator[Listing]:
+    omissions = Omissions(name_of(path))
     for number, line in lines(path, encoding):
         if line.startswith("#"):
             continue
@@ -34,19 +36,31 @@ def read_cedict(path: StrPath, encoding: str | None, traditional: bool) -> Itera
         if ALL_HAN.fullmatch(surface := found[1 if traditional else 2]):
             marks = Mark.OFFENSIVE if OFFENSIVE.search(found[4].split("/")[0]) else Mark.NONE
             yield Listing(
-                surface, found[3], MINOR if "variant of" in found[4] else 1.0, marks=marks
+                surface,
+                found[3],
+                MINOR if "variant of" in found[4] else 1.0,
+                line=number,
+                marks=marks,
             )
             for reading in TAIWAN_READING.findall(found[4]):
                 if len(reading.split()) == len(surface):
-                    yield Listing(surface, reading, MINOR)
+                    yield Listing(surface, reading, MINOR, line=number)
+        else:
+            omissions.note("words that are not all hanzi skipped", number, surface)
+    omissions.report()
 
 
 def read_mcbopomofo(path: StrPath, encoding: str | None) -> Iterator[Listing]:
     """A word, then a zhuyin syllable for each of its characters; other columns are ignored."""
-    for _, line in lines(path, encoding):
+    omissions, kept = Omissions(name_of(path)), 0
+    for number, line in lines(path, encoding):
         surface, *rest = fields(line)
         if ALL_HAN.fullmatch(surface) and len(rest) >= len(surface):
-            yield Listing(surface, " ".join(rest[: len(surface)]))
+            kept += 1
+            yield Listing(surface, " ".join(rest[: len(surface)]), line=number)
+        elif surface[0] != "#":
+            omissions.lose("rows that are not hanzi with a syllable each skipped", number, line)
+    omissions.report(kept)
 
 
 def read_unihan_frequencies(path: StrPath, encoding: str | None) -> Iterator[Listing]:
@@ -54,7 +68,8 @@ def read_unihan_frequencies(path: StrPath, encoding: str | None) -> Iterator[Lis
     for _, line in lines(path, encoding):
         if found := re.fullmatch(r"U\+([0-3]?[0-9A-F]{4})\tkHanyuPinlu\t(.*)", line):
             counts = [
-                (reading, int(count)) for reading, count in re.findall(r"(\S+)\((\d+)\)", found[2])
+                (reading, int(count))
+                for reading, count in re.findall(r"(\S+)\((\d{1,15})\)", found[2])
             ]
             total = sum(count for _, count in counts) or 1
             yield from (

@@ -1,11 +1,12 @@
 """Time-marked words or phones: `file channel start duration word [confidence]`."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from wfst_p2t.errors import bad_line
-from wfst_p2t.formats.text import StrPath, fields, lines
+from wfst_p2t.errors import InputError, bad_line
+from wfst_p2t.formats.omissions import Omissions
+from wfst_p2t.formats.text import StrPath, fields, lines, name_of
 
 ROUNDING = 0.01  # recognisers' posteriors come out a little above 1
 
@@ -24,11 +25,32 @@ class Timed(NamedTuple):
         return self.start + self.duration
 
 
-def read_ctm(path: StrPath, encoding: str | None = None) -> list[Timed]:
-    found = []
+def _first_alternatives(path: StrPath, encoding: str | None) -> Iterator[tuple[int, list[str]]]:
+    """The rows, without all but the first branch of each of sclite's alternations."""
+    omissions = Omissions(name_of(path))
+    branches: list[int] = []  # for each open alternation, how many branches have ended
     for number, line in lines(path, encoding):
         if (cells := fields(line))[0].startswith(";;"):
             continue
+        word = "".join(cells[4:5]).upper()
+        if word == "<ALT_BEGIN>":
+            branches.append(0)
+        elif word in ("<ALT>", "<ALT_END>"):
+            if not branches:
+                raise bad_line(path, number, f"{word} is outside an alternation: add <ALT_BEGIN>")
+            branches[-1:] = [branches[-1] + 1] * (word == "<ALT>")
+        elif any(branches):
+            omissions.note("words in an alternation's later branches skipped", number, word.lower())
+        elif not (branches and word == "@"):  # the empty branch
+            yield number, cells
+    if branches:
+        raise InputError(f"{path} ends inside an alternation: add its <ALT_END>")
+    omissions.report()
+
+
+def read_ctm(path: StrPath, encoding: str | None = None) -> list[Timed]:
+    found = []
+    for number, cells in _first_alternatives(path, encoding):
         try:
             start, duration = (float(cell.replace(",", ".")) for cell in cells[2:4])
             stated = len(cells) > 5 and cells[5].strip("<>") != "NA"

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from wfst_p2t.errors import bad_line
 from wfst_p2t.formats.lexicons import Listing, Mark
-from wfst_p2t.formats.text import StrPath, lines
+from wfst_p2t.formats.omissions import Omissions
+from wfst_p2t.formats.text import StrPath, lines, name_of
 from wfst_p2t.writing.script import NATIVE, hiragana
 
 ENTRY = re.compile(r"(\S+) (?:\[(\S+)\] )?/(.*)")
@@ -28,14 +29,19 @@ TAGS = {
 NAME_TAGS = {"s": "名詞-固有名詞-人名-姓", "p": "名詞-固有名詞-地名-一般"}
 
 
-def _entries(path: StrPath, encoding: str | None) -> Iterator[tuple[str, str, str]]:
-    """Surface, reading and meanings."""
+def _entries(path: StrPath, encoding: str | None) -> Iterator[tuple[int, str, str, str]]:
+    """Line, surface, reading and meanings."""
+    omissions, kept = Omissions(name_of(path)), 0
     for number, line in lines(path, encoding):
         if not (found := ENTRY.match(line.strip("\u3000 "))):
             raise bad_line(path, number, "expected EDICT's `word [reading] /meaning/`")
         surface, reading = unicodedata.normalize("NFKC", found[1]), hiragana(found[2] or found[1])
         if KANA.fullmatch(reading) and SPELLING.fullmatch(surface):
-            yield surface, reading, found[3]
+            kept += 1
+            yield number, surface, reading, found[3]
+        else:
+            omissions.lose("entries with marks in their word or reading skipped", number, found[1])
+    omissions.report(kept)
 
 
 def _codes(text: str) -> set[str]:
@@ -57,15 +63,19 @@ def _marks(meanings: str) -> Mark:
 
 def read_edict(path: StrPath, encoding: str | None = None) -> Iterator[Listing]:
     """A word that inflects, or a phrase, has weight 0: it only marks another lexicon's word."""
-    for surface, reading, meanings in _entries(path, encoding):
+    for line, surface, reading, meanings in _entries(path, encoding):
         codes = _codes(meanings)
         tag = next((tag for code, tag in TAGS.items() if code in codes), "")
-        yield Listing(surface, reading, float(bool(tag)), tag, marks=_marks(meanings))
+        yield Listing(surface, reading, float(bool(tag)), tag, line=line, marks=_marks(meanings))
 
 
 def read_enamdict(path: StrPath, encoding: str | None = None) -> Iterator[Listing]:
     """Surnames and place names. Given names have too many spellings to guess among."""
-    for surface, reading, meanings in _entries(path, encoding):
+    omissions = Omissions(name_of(path))
+    for line, surface, reading, meanings in _entries(path, encoding):
         codes = _codes(meanings)
         if tag := next((tag for code, tag in NAME_TAGS.items() if code in codes), ""):
-            yield Listing(surface, reading, 1.0, tag)
+            yield Listing(surface, reading, 1.0, tag, line=line)
+        else:
+            omissions.note("names that are no surname or place skipped", line, surface)
+    omissions.report()

@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from wfst_p2t.errors import InputError
 
@@ -12,6 +14,7 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+NAME_IT = "name its encoding with --encoding"
 SAMPLE = 1 << 16
 DECLARED = re.compile(rb"-\*-.*coding: *(euc-jp|euc-jis-2004|utf-8|cp932|shift_jis)", re.I)
 CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
@@ -91,4 +94,14 @@ def _legacy(sample: bytes, name: str) -> str:
     if best >= PLAUSIBLE and len(likely) == 1:
         return likely[0]
     guess = f"could be {' or '.join(likely)}" if best >= PLAUSIBLE else "is not UTF-8"
-    raise InputError(f"{name}: the text {guess}; name its encoding with --encoding")
+    raise InputError(f"{name}: the text {guess}; {NAME_IT}")
+
+
+@contextmanager
+def remedy(advice: str) -> Iterator[None]:
+    """For files that `--encoding` does not reach: errors give this advice in its place."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (str(error).replace(NAME_IT, advice),)
+        raise

@@ -1,15 +1,21 @@
 """Pronunciation lexicons and word-frequency lists."""
 
-import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import IntFlag, auto
+from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
 from wfst_p2t.errors import bad_line
-from wfst_p2t.formats.table import rows
-from wfst_p2t.formats.text import StrPath, fields, lines
+from wfst_p2t.formats.headings import column, roles_of
+from wfst_p2t.formats.nonspeech import NONSPEECH, spoken_phone
+from wfst_p2t.formats.omissions import Omissions
+from wfst_p2t.formats.table import SAMPLE, Table, quantity, read_table
+from wfst_p2t.formats.text import StrPath, fields, lines, name_of
 
+COMMENT = re.compile(r";;;|##|#(\s|$)")
+TRAILING_COMMENT = re.compile(r"\s# ")
+PROBABILITY = re.compile(r"\d{1,3}(\.\d*)?(e-\d{1,3})?", re.ASCII)
 VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 
 
@@ -34,45 +40,100 @@ class Listing(NamedTuple):
     line: int = 0
     marks: Mark = Mark.NONE
     prior: float = 0.0  # a frequency that the word has by being listed
+    prominence: float = 1.0  # its weight over the mean of its table's, for a word that no text has
 
 
-def _number(text: str) -> float | None:
-    try:
-        return value if math.isfinite(value := float(text)) and value >= 0 else None
-    except ValueError:
-        return None
-
-
-def _rows(path: StrPath, encoding: str | None) -> Iterator[tuple[int, list[str]]]:
-    """Rows of a table, or of a list with a space after each word; comments are left out."""
+def _table(path: StrPath, encoding: str | None) -> Table:
+    """A table, or a list with a space after each word; comments are left out."""
     kept = (
-        (number, re.sub(r"\s+# .*", "", line))
+        (number, TRAILING_COMMENT.split(line, maxsplit=1)[0])
         for number, line in lines(path, encoding)
-        if not line.startswith((";;;", "# ")) and line != "#"
+        if not COMMENT.match(line)
     )
-    for number, cells in rows(kept):
-        if len(cells) == 1 and len(words := fields(cells[0])) > 1:
-            cells = [words[0], " ".join(words[1:])]
-        yield number, cells
+    first = next(kept, (0, ""))
+    if roles := roles_of(fields(first[1]) if first[1].isascii() and first[1].islower() else ()):
+        first = (first[0], "\t".join(fields(first[1]))) if "unknown" not in roles else first
+    table = read_table(chain([first], kept))
+    spaced = (
+        (n, re.split(" +", cells[0], maxsplit=1) if len(cells) == 1 else cells)
+        for n, cells in table.rows
+    )
+    return table._replace(rows=spaced)
+
+
+def _probabilities(readings: Iterable[str]) -> int:
+    """How many numbers open each reading: one in Kaldi's lexiconp, four with its silence model."""
+    split = [fields(reading) for reading in readings]
+    counts = (len([*takewhile(PROBABILITY.fullmatch, tokens[:-1])]) for tokens in split)
+    valid = all(
+        tokens and PROBABILITY.fullmatch(tokens[0]) and float(tokens[0]) <= 1 for tokens in split
+    )
+    return min(counts, default=0) if valid else 0
+
+
+def _cells(table: Table) -> Iterator[tuple[int, str, str, str]]:
+    """Each row's line, word, reading and weight."""
+    if roles := table.roles:
+        for number, cells in table.rows:
+            yield (
+                number,
+                column(roles, "word", cells),
+                column(roles, "reading", cells),
+                column(roles, "weight", cells),
+            )
+        return
+    sample = list(islice(table.rows, SAMPLE))
+    skipped = _probabilities(" ".join(cells[1:]) for _, cells in sample)
+    for number, (word, *rest) in chain(sample, table.rows):
+        if skipped and (tokens := fields(" ".join(rest))):
+            yield number, word, " ".join(tokens[skipped:]), tokens[0]
+        else:
+            yield number, word, [*rest, ""][0], [*rest, "", ""][1]
+
+
+def _weight(text: str, path: StrPath, line: int, omissions: Omissions) -> float:
+    if (weight := quantity(text)) is None:
+        raise bad_line(path, line, f"expected a number for its weight or count, so not {text!r}")
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        omissions.note("numbers whose comma was read as marking thousands", line, text)
+    return weight
 
 
 def read_lexicon(path: StrPath, encoding: str | None = None) -> Iterator[Listing]:
-    """`word<TAB>phones[<TAB>weight]`, Kaldi's `word phones`, or CMUdict."""
-    for number, cells in _rows(path, encoding):
-        if len(cells) < 2 or not cells[0] or not cells[1]:
+    """`word<TAB>phones[<TAB>weight]`, Kaldi's lexicon or lexiconp, HTK's dictionary, or CMUdict."""
+    omissions = Omissions(name_of(path))
+    for number, word, reading, weight in _cells(_table(path, encoding)):
+        if not word or not reading:
             raise bad_line(path, number, "expected a word, a tab and its reading")
-        weight = _number(cells[2]) if len(cells) > 2 else 1.0
-        if weight is None:
-            raise bad_line(path, number, f"the third column is a weight, so not {cells[2]!r}")
-        yield Listing(VARIANT.sub("", cells[0]), " ".join(fields(cells[1])), weight, line=number)
+        phones = fields(reading)
+        if phones[0] == "[]" or (phones[1:] and re.fullmatch(r"\[.*\]", phones[0])):
+            phones = phones[1:]  # HTK's output symbol
+        # HTK's short pause ends a reading. Anywhere else, `sp` may be a language's own phone.
+        said = [
+            spoken_phone(p) or p * (p == "sp" and at < len(phones) - 1)
+            for at, p in enumerate(phones)
+        ]
+        if not any(said) or (NONSPEECH.fullmatch(word) and not word.isalpha()):
+            omissions.note("silence and noise entries skipped", number, word)
+            continue
+        if not all(said):
+            omissions.note("silences and marks inside readings skipped", number, reading)
+        own = _weight(weight, path, number, omissions) if weight else 1.0
+        yield Listing(VARIANT.sub("", word), " ".join(filter(None, said)), own, line=number)
+    omissions.report()
 
 
 def read_frequencies(path: StrPath, encoding: str | None = None) -> dict[str, float]:
-    """`word count` lines."""
+    """`word count` lines, or columns that a header names."""
     counts: dict[str, float] = {}
-    for number, cells in _rows(path, encoding):
-        count = _number(fields(cells[1])[0]) if len(cells) > 1 and cells[1] else None
-        if count is None:
+    table, omissions = _table(path, encoding), Omissions(name_of(path))
+    for number, cells in table.rows:
+        word, count = (
+            column(table.roles or ["word", "weight"], role, cells) for role in ("word", "weight")
+        )
+        if not word or not count:
             raise bad_line(path, number, "expected a word and how often it occurs")
-        counts[cells[0]] = counts.get(cells[0], 0) + count
+        count = count if quantity(count) is not None and table.roles else [*fields(count), count][0]
+        counts[word] = counts.get(word, 0) + _weight(count, path, number, omissions)
+    omissions.report()
     return counts

@@ -2,25 +2,29 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
+from typing import NamedTuple
+
+from wfst_p2t.formats.headings import Role, roles_of
 
 Line = tuple[int, str]
 Row = tuple[int, list[str]]
 SAMPLE = 50
-HEADINGS = frozenset(
-    """reading readings yomi kana pinyin zhuyin code key input phones phonemes pronunciation
-    word words surface text phrase term output expected answer gold spelling character kanji
-    count frequency freq weight pos comment note woord uitspraak
-    読み よみ ヨミ 読み方 よみがな 読み仮名 ふりがな フリガナ 単語 語句 表記 用語 漢字 正解
-    品詞 コメント 拼音 注音 编码 編碼 词 詞 词语 詞語 词条 詞彙 词频""".split()  # noqa: SIM905
-)
+THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+LARGEST = 1e18
 QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 
 
 def _delimiter(sample: list[Line]) -> str:
+    """A comma or semicolon here and there, in lines of words between spaces, is only text."""
     share = {mark: sum(mark in line for _, line in sample) for mark in "\t,;"}
-    return "\t" if share["\t"] * 2 >= len(sample) else max(share, key=lambda mark: share[mark])
+    mark = max(share, key=lambda each: share[each])
+    spaced = sum(mark not in line and " " in line.strip() for _, line in sample)
+    if share["\t"] * 2 >= len(sample) or spaced >= share[mark]:
+        return "\t"
+    # As in `w1;1,5`: every row has the semicolon, and the commas are decimal.
+    return ";" if share[";"] == share[mark] else mark
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -34,15 +38,21 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [found[1].replace('""', '"') if found else cell for cell, found in quoted]
 
 
-def is_heading(cells: list[str]) -> bool:
-    return len(cells) > 1 and all(cell.lower() in HEADINGS for cell in cells[:2])
+class Table(NamedTuple):
+    roles: list[Role] | None  # of the columns, if a header names them
+    rows: Iterator[Row]
+    heading: Row = (0, [])
 
 
-def rows(lines: Iterable[Line], headings: bool = False) -> Iterator[Row]:
+def rows(lines: Iterable[Line]) -> Iterator[Row]:
+    return read_table(lines).rows
+
+
+def read_table(lines: Iterable[Line], is_data: Callable[[list[str]], bool] | None = None) -> Table:
     """Trimmed cells, split at tabs, commas or semicolons, whichever the file uses.
 
-    Empty rows and empty cells at a row's end are left out; so are a heading row, unless
-    `headings` is set, and any title above it.
+    Empty rows and empty cells at a row's end are left out; so are a header, and any title above it.
+    A first row that `is_data` is never taken for a header.
     """
     lines = iter(lines)
     sample = list(islice(lines, SAMPLE))
@@ -60,6 +70,24 @@ def rows(lines: Iterable[Line], headings: bool = False) -> Iterator[Row]:
 
     first = list(split(sample))
     wide = next((i for i, (_, cells) in enumerate(first) if len(cells) > 1), None)
-    if wide is not None and is_heading(first[wide][1]):
-        first = first[wide + (not headings) :]
-    return chain(first, split(lines))
+    if (
+        wide is not None
+        and not (is_data and is_data(first[wide][1]))
+        and (roles := roles_of(first[wide][1]))
+    ):
+        return Table(roles, chain(first[wide + 1 :], split(lines)), first[wide])
+    return Table(None, chain(first, split(lines)))
+
+
+def quantity(text: str) -> float | None:
+    """A finite number of 0 or more, as spreadsheets in any locale write it: 1,200, 2,5, 3%."""
+    plain = re.sub("[ '’\xa0\u202f]", "", text).removesuffix("%")
+    if THOUSANDS.fullmatch(plain):
+        plain = plain.replace(",", "")
+    elif re.fullmatch(r"\d[\d.]*,\d+(e[-+]?\d+)?", plain, re.I):
+        plain = plain.replace(".", "").replace(",", ".")
+    try:
+        value = float(plain) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        return None
+    return value if 0 <= value <= LARGEST else None

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from wfst_p2t.errors import InputError, bad_line
-from wfst_p2t.formats.encoding import detect
+from wfst_p2t.formats.encoding import NAME_IT, detect
 
 StrPath = str | PathLike[str]
 STDIN = "-"
@@ -91,7 +91,7 @@ def _texts(data: Iterable[bytes], name: str, encoding: str | None) -> Iterator[s
         decoder = decoder or _decoder(detect(held + b"\n" * (b"\0" not in held), name) or "utf-8")
         yield decoder.decode(held, final=True)
     except UnicodeError as error:
-        raise InputError(f"{name}: {error}; name its encoding with --encoding") from None
+        raise InputError(f"{name}: {error}; {NAME_IT}") from None
 
 
 def raw_lines(path: StrPath, encoding: str | None = None) -> Iterator[str]:
@@ -117,7 +117,7 @@ def undecodable(line: str) -> str | None:
     """What is wrong, if the line held bytes that its encoding does not allow."""
     if found := UNDECODED.search(line):
         byte = ord(found[0]) & 0xFF
-        return f"byte 0x{byte:02X} is not valid here; mend it, or name the encoding with --encoding"
+        return f"byte 0x{byte:02X} is not valid here; mend it, or {NAME_IT}"
     return None
 
 
@@ -136,7 +136,11 @@ def lines(
 
 def lines_of(data: bytes, name: str, encoding: str | None = None) -> list[str]:
     """Every line of bytes that were already read."""
-    return list(_checked(_split(_texts([data], name, encoding)), name))
+    return list(_checked(raw_lines_of(data, name, encoding), name))
+
+
+def raw_lines_of(data: bytes, name: str, encoding: str | None = None) -> Iterator[str]:
+    return _split(_texts([data], name, encoding))
 
 
 def _checked(raw: Iterable[str], name: str) -> Iterator[str]:
@@ -161,3 +165,9 @@ def files_in(paths: Iterable[StrPath]) -> Iterator[StrPath]:
                     yield file
         else:
             yield path
+
+
+def line_with(path: StrPath, encoding: str | None, text: str) -> int:
+    """The number of the first line that has the text, in any case; or 0."""
+    wanted = text.casefold()
+    return next((n for n, line in lines(path, encoding) if wanted in line.casefold()), 0)

@@ -90,9 +90,16 @@ def mix(
 
 
 def relabelled(model: NGram, labels: Array, size: int) -> NGram:
-    """The model with word i as `labels[i]`, or without it where that is -1."""
+    """The model with word i as `labels[i]`, or without it where that is -1.
+
+    Where two n-grams become one, the likelier stands for both.
+    """
     rows = [labels[model.trie.rows(level)] for level in range(model.order)]
-    kept = [(each >= 0).all(axis=1) for each in rows]
+    dearest_first = (np.argsort(-costs, kind="stable") for costs in model.costs)
+    kept = [
+        order[(each[order] >= 0).all(axis=1)]
+        for each, order in zip(rows, dearest_first, strict=True)
+    ]
     trie = Trie.of([each[keep] for each, keep in zip(rows[1:], kept[1:], strict=True)], size)
 
     def moved(values: Sequence[Array], default: float) -> list[Array]:

@@ -112,6 +112,7 @@ class Vocabulary:
         usage = self.usage[key]
         usage.tag, usage.marks = usage.tag or tag, usage.marks | marks
         usage.prior += listing.prior
+        usage.prominence = max(usage.prominence, listing.prominence)
         if listing.lemma and listing.lemma != surface:
             self._lemmas[key] = listing.lemma
         if listing.weight and not (self.pairs and usage.count):
@@ -159,7 +160,7 @@ class Vocabulary:
                 usage.marks |= self._marks[lemma]
             if not usage.count:
                 guess = least if lemma is None else least / 10 + INFLECTION * lemmas[lemma]
-                usage.frequency = guess * unseen_factor(key[0], usage)
+                usage.frequency = guess * (usage.prominence or 1) * unseen_factor(key[0], usage)
 
     def close(self, min_count: int, max_entries: int | None) -> None:
         """Keep the commonest words, and give each a label."""

@@ -19,6 +19,7 @@ class Usage:
     frequency: float = 0.0  # in the corpora, weighted
     prior: float = 0.0
     spread: float = 0.0  # the weighted mean, over the sources, of the root of its frequency
+    prominence: float = 0.0  # the most that a listing of it has
     marks: Mark = Mark.NONE
     tag: str = ""
     tag_count: float = 0.0

@@ -168,7 +168,7 @@ class Model:
             self._grammars = self._grammars.with_grammar(fst, name)
 
     def _heard(self, text: Typed) -> Input:
-        separator = self._bundle.settings.language.phoneme_separator
+        language = self._bundle.settings.language
         if isinstance(text, str):
             if len(text) > LONGEST_INPUT:
                 raise InputError(
@@ -177,12 +177,12 @@ class Model:
                 )
             return typed_text(text, self._typing)
         if (library := sys.modules.get("_pywrapfst")) and isinstance(text, library.Fst):
-            text = from_fst(text, characters=not separator)
+            text = from_fst(text, characters=not language.phoneme_separator)
         elif isinstance(text, list | tuple):
             text = from_alternatives(text)
         if not isinstance(text, PhonemeLattice):
             raise InputError(f"the input must be a str or a lattice, not {type(text).__name__}")
-        return uncertain_input(text, self._typing, separator)
+        return uncertain_input(text, self._typing, language)
 
     def _search(self, text: Typed, context: str) -> tuple[Search, Words]:
         """The search for an input, and the words before it."""

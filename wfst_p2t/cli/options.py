@@ -192,7 +192,7 @@ def add_lattices(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--lattice",
         metavar="FILE",
-        help="read OpenFst, Kaldi or JSON lattices; - is standard input",
+        help="read OpenFst, Kaldi, HTK or JSON lattices; - is standard input",
     )
     group.add_argument("--symbols", metavar="FILE", help="the symbol table of their labels")
     group.add_argument(
@@ -200,7 +200,7 @@ def add_lattices(parser: argparse.ArgumentParser) -> None:
         type=number(0, 1000, float),
         default=1.0,
         metavar="X",
-        help="for Kaldi's acoustic costs (default: 1)",
+        help="for Kaldi's and HTK's acoustic costs (default: 1)",
     )
 
 

@@ -1,45 +1,23 @@
-"""Weighted phoneme lattices: OpenFst's formats, Kaldi's text lattices, and JSON alternatives."""
+"""Reading phoneme lattices: pynini's, binary OpenFst and JSON here, and the text formats too."""
 
 import json
 import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from wfst_p2t.errors import InputError, bad_line
 from wfst_p2t.formats.binary_fst import is_binary_fst, parse_binary_fst
+from wfst_p2t.formats.phoneme_lattice import PhonemeLattice as PhonemeLattice
+from wfst_p2t.formats.slf import is_slf, read_slf
 from wfst_p2t.formats.text import StrPath, blocks, fields, lines, lines_of, name_of
+from wfst_p2t.formats.text_lattices import INDEX, Symbols, named, text_lattices
 from wfst_p2t.fst.arcs import Arcs, Fst
-from wfst_p2t.fst.symbols import unescape
 
-Symbols = Mapping[int, str]
-Numbered = list[tuple[int, list[str]]]
 LARGEST_COST = 1e6
-INDEX = re.compile("[0-9]{1,9}")
-
-
-@dataclass
-class PhonemeLattice:
-    """Arcs as (from, to, symbol, cost), and the cost of ending at each final state.
-
-    A symbol is whatever could be typed for one or more phonemes; "" is none.
-    """
-
-    arcs: list[tuple[int, int, str, float]] = field(default_factory=list)
-    finals: dict[int, float] = field(default_factory=dict)
-    start: int = 0
-    name: str = "the lattice"
-
-
-def _named(label: int, symbols: Symbols) -> str:
-    if label and label not in symbols:
-        raise ValueError(f"label {label} is not in the symbol table")
-    return unescape(symbols[label]) if label else ""
 
 
 def _from_arcs(arcs: Arcs, symbols: Symbols, name: str) -> PhonemeLattice:
@@ -48,7 +26,7 @@ def _from_arcs(arcs: Arcs, symbols: Symbols, name: str) -> PhonemeLattice:
     )
     finals = {state: cost for state, cost in enumerate(arcs.final.tolist()) if cost != math.inf}
     return PhonemeLattice(
-        [(a, b, _named(n, symbols), c) for a, b, n, c in rows], finals, arcs.start, name
+        [(a, b, named(n, symbols), c) for a, b, n, c in rows], finals, arcs.start, name
     )
 
 
@@ -73,7 +51,7 @@ def from_fst(fst: Fst, characters: bool) -> PhonemeLattice:
     """The output side. With no symbol table, labels are characters if phonemes can be."""
     try:
         arcs, inputs, symbols = parse_binary_fst(fst.write_to_string())
-        symbols = symbols or inputs
+        symbols = symbols or (inputs if np.array_equal(arcs.ilabel, arcs.olabel) else None)
         if symbols is not None or not len(arcs.src):
             return _from_arcs(arcs, symbols or {}, "the lattice")
         if not characters:
@@ -130,62 +108,6 @@ def read_symbols(path: StrPath, encoding: str | None = None) -> dict[int, str]:
     return symbols
 
 
-def _weight(text: str, acoustic_scale: float) -> float:
-    """A number, or Kaldi's `graph,acoustic[,ids]`."""
-    graph, acoustic, *_ = [*text.split(","), "0"]
-    try:
-        return float(graph) + acoustic_scale * float(acoustic)
-    except ValueError:
-        raise ValueError(f"{text!r} is not a weight") from None
-
-
-def _is_transducer(rows: Numbered, numeric: bool) -> bool:
-    """In four columns the last is an acceptor's weight or a transducer's output."""
-    widths = {len(cells) for _, cells in rows}
-    last = [cells[3] for _, cells in rows if len(cells) == 4]
-    if 5 in widths or 3 in widths:
-        return 5 in widths
-    if numeric:
-        return all(len(cells) != 4 or cells[2] == cells[3] for _, cells in rows)
-    return any(not re.match(r"[-+]?(\d|\.\d|inf$|infinity|nan$)", each, re.I) for each in last)
-
-
-def _from_rows(rows: Numbered, where: str, symbols: Symbols | None, scale: float) -> PhonemeLattice:
-    lattice = PhonemeLattice(name=f"{where}:{rows[0][0]}")
-    if len(rows[0][1]) == 1 and (
-        len(rows) > 1 or not INDEX.fullmatch(rows[0][1][0])
-    ):  # Kaldi's key
-        lattice.name, rows = f"{lattice.name} ({rows[0][1][0]})", rows[1:]
-    numeric = all(INDEX.fullmatch(cells[2]) for _, cells in rows if len(cells) > 2)
-    column = 3 if _is_transducer(rows, numeric) else 2
-    for number, cells in rows:
-        try:
-            states = cells[: 2 if len(cells) > 2 else 1]
-            if not all(map(INDEX.fullmatch, states)) or len(cells) not in (
-                1,
-                2,
-                column + 1,
-                column + 2,
-            ):
-                raise ValueError(
-                    "expected `from to label [weight]`, or `state [weight]` for an end"
-                )
-            if len(cells) <= 2:
-                lattice.finals[int(cells[0])] = _weight([*cells, "0"][1], scale)
-                continue
-            if numeric and symbols is None:
-                raise ValueError("the labels are numbers: give their symbol table with --symbols")
-            label = cells[column]
-            symbol = _named(int(label), symbols or {}) if numeric else unescape(label)
-            lattice.arcs.append(
-                (int(cells[0]), int(cells[1]), symbol, _weight([*cells, "0"][column + 1], scale))
-            )
-        except ValueError as error:
-            raise bad_line(where, number, str(error)) from None
-    lattice.start = int(rows[0][1][0]) if rows else 0
-    return lattice
-
-
 def _from_json(text: str, where: str) -> Iterator[PhonemeLattice]:
     at, line, decoder = 0, 1, json.JSONDecoder()
     while found := re.compile(r"\S").search(text, at):
@@ -222,27 +144,17 @@ def read_lattices(
     table = None if symbols is None else read_symbols(symbols, encoding)
     if is_binary_fst(data):
         try:
-            arcs, inputs, own = parse_binary_fst(data)
-            own = own or inputs
+            arcs, _, own = parse_binary_fst(data)
             if (table := table or own) is None and len(arcs.src):
-                raise ValueError("it has no symbol table; give one with --symbols")
+                raise ValueError(
+                    "it has no symbol table for its output labels; give one with --symbols"
+                )
             return [_from_arcs(arcs, table or {}, where)]
         except ValueError as error:
             raise InputError(f"{where}: {error}") from None
     text = lines_of(data, where, encoding)
     if "".join(text).lstrip().startswith(("[", "{")):
         return list(_from_json("\n".join(text), where))
-    rows = [(number, fields(line)) for number, line in enumerate(text, 1)]
-    groups: list[Numbered] = []
-    for filled, run in groupby(rows, lambda row: bool(row[1])):
-        if filled:  # after a blank line, only a key or a start state's arc begins another lattice
-            group = list(run)
-            ended = groups and any(len(cells) <= 2 for _, cells in groups[-1][1:])
-            first = group[0][1]
-            new = (len(first) == 1 and (len(group) > 1 or not INDEX.fullmatch(first[0]))) or (
-                ended and first[0] == "0"
-            )
-            groups.append(group) if new or not groups else groups[-1].extend(group)
-    if not groups:
-        raise InputError(f"{where} is empty: it holds no lattice")
-    return [_from_rows(group, where, table, acoustic_scale) for group in groups]
+    if is_slf(text):
+        return read_slf(text, where, acoustic_scale)
+    return text_lattices(text, where, table, acoustic_scale)

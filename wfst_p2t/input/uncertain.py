@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -11,20 +11,20 @@ from typing import ClassVar
 
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.lattices import LARGEST_COST, PhonemeLattice
+from wfst_p2t.formats.nonspeech import spoken_phone
 from wfst_p2t.fst.arcs import reached
 from wfst_p2t.fst.engine import Lattice
 from wfst_p2t.fst.graph import lay_out
+from wfst_p2t.input.language import Language
 from wfst_p2t.input.typed import Grammar, grammar_for
 from wfst_p2t.writing.script import DIGITS, NUMBER, RUN_LABELS
 
 Arc = tuple[int, int, str, float]
 MOST_STATES, MOST_ARCS = 2_000, 50_000
 MOST_SPOKEN_ARCS = 1_000_000  # each silence lends its state the arcs that follow it
-SILENCE = re.compile(r"|<eps(ilon)?>|</?s>|<(sil|blk|blank)>|!?(sil|SIL)|sp|spn|SPN")
-PLACE_IN_WORD = re.compile("(?<=.)_[BIES]$")  # as Kaldi marks its phones
 
 
-def _useful_arcs(lattice: PhonemeLattice) -> list[Arc]:
+def _useful_arcs(lattice: PhonemeLattice, phones: Container[str]) -> list[Arc]:
     """Those on a path from the start to a final state. A silence's symbol is empty."""
     if len(lattice.arcs) > MOST_ARCS:
         raise InputError(
@@ -44,14 +44,14 @@ def _useful_arcs(lattice: PhonemeLattice) -> list[Arc]:
         raise InputError(
             f"{lattice.name} has {len(useful):,} states and the limit is {MOST_STATES:,}: split it"
         )
-    plain = ((a, b, PLACE_IN_WORD.sub("", s), c) for a, b, s, c in arcs if {a, b} <= useful)
-    return [(a, b, "" if SILENCE.fullmatch(s) else s, c) for a, b, s, c in plain]
+    named = cache(lambda symbol: symbol if symbol in phones else spoken_phone(symbol))
+    return [(a, b, named(symbol), cost) for a, b, symbol, cost in arcs if {a, b} <= useful]
 
 
-def _straightened(lattice: PhonemeLattice) -> list[Arc]:
+def _straightened(lattice: PhonemeLattice, phones: Container[str]) -> list[Arc]:
     """The useful arcs, without silences, from position 0 to one last position."""
     sorter, leaving = TopologicalSorter[int](), defaultdict(list)
-    for src, dst, symbol, cost in _useful_arcs(lattice):
+    for src, dst, symbol, cost in _useful_arcs(lattice, phones):
         sorter.add(dst, src)
         leaving[src].append((dst, symbol, cost))
     try:
@@ -60,27 +60,27 @@ def _straightened(lattice: PhonemeLattice) -> list[Arc]:
         raise InputError(f"{lattice.name} has a cycle, and a lattice must not: remove it") from None
     # From each state, after any silences: the cost of stopping, and of each (state, symbol).
     final = {state: lattice.finals.get(state, math.inf) for state in order}
-    spoken: dict[int, dict[tuple[int, str], float]] = defaultdict(dict)
+    steps: dict[int, dict[tuple[int, str], float]] = defaultdict(dict)
     size = 0
     for src in reversed(order):
         for dst, symbol, cost in leaving[src]:
             final[src] = min(final[src], math.inf if symbol else cost + final[dst])
-            for step, more in ({(dst, symbol): 0.0} if symbol else spoken[dst]).items():
-                spoken[src][step] = min(spoken[src].get(step, math.inf), cost + more)
-        if (size := size + len(spoken[src])) > MOST_SPOKEN_ARCS:
+            for step, more in ({(dst, symbol): 0.0} if symbol else steps[dst]).items():
+                steps[src][step] = min(steps[src].get(step, math.inf), cost + more)
+        if (size := size + len(steps[src])) > MOST_SPOKEN_ARCS:
             raise InputError(
                 f"{lattice.name} has over {MOST_SPOKEN_ARCS:,} arcs once its silences are skipped: "
                 "prune or split it"
             )
-    entered = {lattice.start, *(dst for steps in spoken.values() for dst, _ in steps)}
-    place = {s: at for at, s in enumerate(s for s in order if s in entered and spoken[s])}
+    entered = {lattice.start, *(dst for own in steps.values() for dst, _ in own)}
+    place = {s: at for at, s in enumerate(s for s in order if s in entered and steps[s])}
     if not place:
         raise InputError(
             f"{lattice.name} is empty: no path with a phoneme leads from its start to a final state"
         )
     straight = []
     for src, at in place.items():
-        for (dst, symbol), cost in spoken[src].items():
+        for (dst, symbol), cost in steps[src].items():
             if dst in place:
                 straight.append((at, place[dst], symbol, cost))
             if final[dst] < math.inf:
@@ -130,9 +130,9 @@ class UncertainInput:
 
 
 def uncertain_input(
-    lattice: PhonemeLattice, grammars: Mapping[str, Grammar], separator: str
+    lattice: PhonemeLattice, grammars: Mapping[str, Grammar], language: Language
 ) -> UncertainInput:
-    arcs = _straightened(lattice)
+    arcs, separator = _straightened(lattice, set(language.inventory)), language.phoneme_separator
     symbols = sorted({arc[2] for arc in arcs})
     grammar = grammar_for("".join(symbols), grammars)
     for symbol in symbols:

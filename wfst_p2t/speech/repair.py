@@ -13,15 +13,15 @@ from rapidfuzz.distance import Levenshtein
 from wfst_p2t.decode.context import written
 from wfst_p2t.errors import InputError, bad_line
 from wfst_p2t.formats.ctm import Timed, read_ctm
+from wfst_p2t.formats.nonspeech import spoken_phone
 from wfst_p2t.formats.text import StrPath
-from wfst_p2t.input.uncertain import PLACE_IN_WORD, SILENCE
 from wfst_p2t.model import Model
 from wfst_p2t.progress import track
 from wfst_p2t.words.lexicon.segmenter import UNLISTED
 
 THRESHOLD = 0.5
 NOT_A_WORD = re.compile(r"(?!<unk>)(<.*>|\[.*\]|\+.*\+|!SIL)", re.I)
-NOISE = re.compile(r"\+.*\+|\[.*\]|<.*>|NSN|nsn")
+
 MOST_MERGED, LONGEST_MERGED, LONGEST_GAP = 4, 1.0, 0.1  # words, seconds, seconds
 MOST_PHONES = 40
 WORD_COST = -3.0  # each word pays for its own ending, which alone would join too many
@@ -59,8 +59,7 @@ def _by_channel(items: Sequence[Timed]) -> Channels:
 
 def _speech(phones: Sequence[Timed], model: Model, where: str) -> Iterator[Timed]:
     for phone in phones:
-        symbol = PLACE_IN_WORD.sub("", phone.text)
-        if not SILENCE.fullmatch(symbol) and not NOISE.fullmatch(symbol):
+        if symbol := spoken_phone(phone.text):
             if not model._typing["T"].reads(symbol, True):
                 raise bad_line(
                     where,

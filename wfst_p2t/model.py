@@ -34,12 +34,13 @@ from wfst_p2t.decode.windows import best_text
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.lattices import PhonemeLattice, from_alternatives, from_fst
 from wfst_p2t.formats.text import StrPath
-from wfst_p2t.formats.user_words import SUPPRESSED, UserWord
+from wfst_p2t.formats.user_words.rows import SUPPRESSED, UserWord
 from wfst_p2t.fst.arcs import Fst
 from wfst_p2t.fst.choice import engine_named
 from wfst_p2t.input.tolerant import TolerantInput
 from wfst_p2t.input.typed import Input, typed_text
 from wfst_p2t.input.uncertain import uncertain_input
+from wfst_p2t.ngram.model import UNK
 from wfst_p2t.parallel import core_count, ordered_map
 from wfst_p2t.progress import warn_of
 from wfst_p2t.rescore.syntax.acceptor import PhraseAcceptor
@@ -47,6 +48,7 @@ from wfst_p2t.words.grammar.rewriter import Rewriter
 from wfst_p2t.words.lexicon.entries import SOURCES
 from wfst_p2t.words.p2g.speller import Method, Speller
 from wfst_p2t.words.user.dictionary import UserDictionary
+from wfst_p2t.words.user.literals import Literals, LiteralWords
 from wfst_p2t.words.user.reader import Readable, Reader
 from wfst_p2t.words.user.source import UserWords
 from wfst_p2t.words.user.suppression import Suppression
@@ -73,6 +75,7 @@ class _WithUser(NamedTuple):
     user: UserDictionary
     cascade: Cascade
     suppression: Suppression | None
+    literals: Sequence[Literals] = ()
 
 
 class Model:
@@ -136,10 +139,12 @@ class Model:
         user, prepared = self._user, self._prepared
         if user is not prepared.user:
             off = self._cascade.source_costs[SOURCES.index("user")] == math.inf
-            sources = [] if off else [batch.source(self._user_words) for batch in user.batches()]
+            batches = [] if off else user.batches()
+            sources = [batch.source(self._user_words) for batch in batches if batch.words]
+            literals = [batch.machine(self._reader) for batch in batches if batch.literals]
             cascade = replace(self._cascade, sources=[*self._cascade.sources, *sources])
             suppression = Suppression(self._reader, user.suppressed) if user.suppressed else None
-            self._prepared = prepared = _WithUser(user, cascade, suppression)
+            self._prepared = prepared = _WithUser(user, cascade, suppression, literals)
         return prepared
 
     def add_word(self, reading: str, surface: str, part_of_speech: str = "") -> None:
@@ -189,9 +194,13 @@ class Model:
         source = self._heard(text)
         for mistakes in self._mistakes:
             source = TolerantInput(source, mistakes)
-        _, cascade, suppression = self._with_user()
-        if (grammars := self._grammars).all:
-            cascade = replace(cascade, sources=[*cascade.sources, *grammars.sources(source)])
+        _, cascade, suppression, literals = self._with_user()
+        if (grammars := self._grammars).all or literals:  # these read the input's own text
+            matcher, unknown = grammars.matcher(source), cascade.lexicon.lookahead.item(UNK)
+            listed = (LiteralWords(each, unknown, matcher) for each in literals)
+            cascade = replace(
+                cascade, sources=[*cascade.sources, *listed, *grammars.sources(matcher)]
+            )
         writer = Writer(self._bundle, self._p2g, source, grammars.names)
         search = Search(
             cascade,

@@ -46,7 +46,7 @@ def test_skk_escapes_endings_and_rows_that_only_skk_can_use(mine, tmp_path):
         "/(skk-current-date)/\n"
     )
     (problem,) = mine.add_dictionary(write(tmp_path, "d", text))
-    assert "d:4: 2 rows" in problem
+    assert "d:5: number patterns and programs" in problem
     assert [mine.convert(each) for each in ("おくる", "おくり", "すらっしゅ", "ゔぃ")] == [
         "贈る",
         "贈り",

@@ -13,6 +13,7 @@ from wfst_p2t.words.grammar.names import named_grammars, phoneme_names, separato
 from wfst_p2t.words.grammar.rewriter import Rewriter
 from wfst_p2t.words.grammar.source import GrammarWords
 from wfst_p2t.words.lexicon.entries import FIRST_GRAMMAR
+from wfst_p2t.words.matching import Matcher
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,11 @@ class Grammars:
     def _phoneme_names(self) -> list[list[str]]:
         return phoneme_names(self.bundle.settings.language, self.bundle.phonemes)
 
-    def sources(self, source: Input) -> Iterator[GrammarWords]:
-        between = separators(self.bundle.settings.language)
+    def matcher(self, source: Input) -> Matcher:
+        return Matcher(self._phoneme_names, separators(self.bundle.settings.language), source)
+
+    def sources(self, matcher: Matcher) -> Iterator[GrammarWords]:
         unknown = self.bundle.lexicon_fst.lookahead.item(UNK)
         for number, each in enumerate(self.all, FIRST_GRAMMAR):
             if each.name not in self.without:
-                yield GrammarWords(
-                    each.name, number, each, self._phoneme_names, between, unknown, source
-                )
+                yield GrammarWords(each.name, number, each, unknown, matcher)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from wfst_p2t.formats.user_words import okurigana
+from wfst_p2t.formats.user_words.skk import okurigana
 from wfst_p2t.model import Model
 from wfst_p2t.serve.listening import REQUEST_SECONDS, Deadline, Listener
 from wfst_p2t.writing.script import HAN, NATIVE

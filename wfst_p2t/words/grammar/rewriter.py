@@ -8,15 +8,10 @@ from operator import itemgetter
 
 from wfst_p2t.formats.transducers import as_bytes, as_text, reads_bytes, silent_order
 from wfst_p2t.fst.arcs import Arcs
+from wfst_p2t.words.matching import Paths
 
-Paths = dict[tuple[int, str], float]  # the cost of each state with what was written on the way
 Step = tuple[int, str, float]  # an arc's destination, output and cost
 MOST_OUTPUTS = 16  # in one state; a closure of choices has exponentially many
-
-
-def merge(paths: Paths, others: Paths, cost: float = 0.0) -> None:
-    for key, own in others.items():
-        paths[key] = min(paths.get(key, math.inf), own + cost)
 
 
 class Rewriter:

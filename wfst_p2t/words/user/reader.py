@@ -1,26 +1,40 @@
 """Turning the rows of a user dictionary into phonemes and inflected forms."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from wfst_p2t.arrays import Ragged
-from wfst_p2t.formats.user_words import UserWord
+from wfst_p2t.formats.user_words.rows import UserWord
 from wfst_p2t.fst.graph import MARK
 from wfst_p2t.input.language import FIRST_PHONEME, Language
 from wfst_p2t.input.typed import Grammar
 from wfst_p2t.parts import Store
+from wfst_p2t.words.matching import LONGEST_WORD
 from wfst_p2t.words.substrings.characters import characters_from
+from wfst_p2t.writing.script import hiragana
 from wfst_p2t.writing.tables import table
 
 LONGEST_READING = 200
+LITERAL = {"kana": "[!-~ぁ-ゖゝゞー゛、。・「」〜]+", "mandarin": "[!-~üㄅ-ㄩˊˇˋ˙、。]+"}
 
 
 class Readable(NamedTuple):
     surface: str
     reading: tuple[int, ...]
+    tag: str
+    weight: float
+    like: str = ""  # a common word whose contexts it gets
+
+
+class Literal(NamedTuple):
+    """A word whose reading holds digits, letters or marks, and so is matched as text."""
+
+    key: str
+    surface: str
     tag: str
     weight: float
 
@@ -48,6 +62,20 @@ class Reader:
         )
         return labels if all(labels) and len(labels) <= LONGEST_READING else ()
 
+    def key(self, text: str) -> str:
+        """Typed text as a literal reading is compared with it."""
+        plain = hiragana(unicodedata.normalize("NFKC", text)).lower()
+        return re.sub("[ ']", "", plain) if self.language.typing == "mandarin" else plain
+
+    def literal(self, reading: str) -> str:
+        """Its key, or "" if it cannot be typed."""
+        pattern, key = LITERAL.get(self.language.typing), self.key(reading[: 8 * LONGEST_READING])
+        return key if pattern and re.fullmatch(pattern, key) and len(key) <= LONGEST_WORD else ""
+
+    def typable(self, reading: str) -> int:
+        """2 for phonemes, 1 for a literal reading, 0 for neither."""
+        return 2 if self.typed(reading) else bool(self.literal(reading) and not reading.isdigit())
+
     def readings(self, word: UserWord) -> list[tuple[int, ...]]:
         """Its own reading, in phonemes or romaji; with none, what its characters suggest."""
         if not word.reading and "characters.codes.npy" in self.store:
@@ -65,16 +93,18 @@ class Reader:
 
     def forms(self, word: UserWord, reading: tuple[int, ...]) -> Iterator[Readable]:
         """A verb or an adjective in each of its forms; any other word as it is."""
-        for pattern, ending, endings in (
-            table("inflections") if word.tag and self.language.typing == "kana" else ()
-        ):
-            if re.search(pattern, word.tag):
-                full = word.surface.endswith(ending)
-                stem, said = word.surface[: -1 if full else None], reading[: -1 if full else None]
-                forms = (
-                    (stem + each, said + self.typed(each))
-                    for each in (e.strip("-") for e in endings.split())
+        rules = table("inflections") if word.tag and self.language.typing == "kana" else []
+        if not (own := [row for row in rules if re.search(row[0], word.tag)]):
+            yield Readable(word.surface, reading, word.tag, word.weight)
+            return
+        fitting = [row for row in own if word.surface.endswith(row[1].split(":")[0])]
+        _, ending, endings, common = (fitting or own[::-1])[0]
+        stem, said = word.surface, reading
+        if fitting:  # MS-IME gives the stem, and Mozc the dictionary form
+            stem, said = stem[: -len(ending.split(":")[0])], said[: -len(ending.split(":")[-1])]
+        for form in endings.split():
+            written, kana = form.strip("-").split(":")[0], form.strip("-").split(":")[-1]
+            if stem + written and (phonemes := said + self.typed(kana)):
+                yield Readable(
+                    stem + written, phonemes, word.tag, word.weight, common.strip("-") + written
                 )
-                yield from (Readable(*form, word.tag, word.weight) for form in forms if all(form))
-                return
-        yield Readable(word.surface, reading, word.tag, word.weight)

@@ -106,3 +106,17 @@ def test_a_real_recording_in_stereo_at_another_rate(run, tmp_path):
     soundfile.write(tmp_path / "silent.wav", np.zeros(8000), 8000)
     assert run("transcribe", tmp_path / "silent.wav")[:2] == (0, "")
     assert "not audio" in run("transcribe", write(tmp_path, "b.wav", "text"))[2]
+
+
+@pytest.mark.skipif(not RECORDING.exists(), reason="pocketsphinx-testdata is not installed")
+def test_gsm_audio_with_a_dictionary_that_has_stress(run, tmp_path):
+    soundfile = pytest.importorskip("soundfile")
+    pytest.importorskip("pocketsphinx")
+    soundfile.write(tmp_path / "a.wav", *soundfile.read(RECORDING), subtype="GSM610")
+    words = "HE  HH IY1\nMIGHT  M AY1 T\nEVEN  IY1 V IH0 N\nbad Q X\nzzqx Z IY1\n"
+    dictionary = write(tmp_path, "words.dict", words)
+    status, out, err = run(
+        "transcribe", "--threshold", 0, "--dictionary", dictionary, tmp_path / "a.wav"
+    )
+    assert status == 0 and "might even" in out
+    assert "words.dict:4: entries with a phone" in err and "words.dict:5: words that the" in err

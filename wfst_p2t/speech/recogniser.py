@@ -2,6 +2,7 @@
 
 import io
 import re
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from wfst_p2t.formats.ctm import Timed
 from wfst_p2t.formats.text import StrPath
 from wfst_p2t.model import Model
 from wfst_p2t.progress import track
+from wfst_p2t.speech.dictionary import sphinx_dictionary
 from wfst_p2t.speech.repair import NOT_A_WORD, THRESHOLD, RepairedWord, Settings, repair_timed
 
 RATE, FRAMES_PER_SECOND = 16_000, 100
@@ -29,11 +31,9 @@ def read_audio(path: StrPath) -> bytes:
     try:
         with Path(path).open("rb") as raw, soundfile.SoundFile(raw) as file:
             stream, out = soxr.ResampleStream(file.samplerate, RATE, 1), io.BytesIO()
-            blocks = (
-                block.mean(axis=1) for block in file.blocks(BLOCK, dtype="float32", always_2d=True)
-            )
-            for block in blocks:
-                out.write(_samples(stream.resample_chunk(block)))
+            # `blocks` would seek, which GSM and some other codecs cannot.
+            while len(block := file.read(BLOCK, dtype="float32", always_2d=True)):
+                out.write(_samples(stream.resample_chunk(block.mean(axis=1))))
             return out.getvalue() + _samples(
                 stream.resample_chunk(np.zeros(0, np.float32), last=True)
             )
@@ -63,13 +63,14 @@ def _utterances(audio: bytes) -> Iterator[tuple[float, bytes]]:
 class Recogniser:
     def __init__(self, dictionary: StrPath | None = None) -> None:
         sphinx = require("pocketsphinx", "audio")
-        own = {} if dictionary is None else {"dict": str(dictionary)}
-        try:
-            self.words = sphinx.Decoder(samprate=RATE, loglevel="FATAL", **own)
-        except RuntimeError:
-            raise InputError(
-                f"PocketSphinx cannot start with the dictionary {dictionary}"
-            ) from None
+        if dictionary is None:
+            self.words = sphinx.Decoder(samprate=RATE, loglevel="FATAL")
+        else:
+            with tempfile.TemporaryDirectory() as folder:
+                (plain := Path(folder) / "words.dict").write_text(
+                    sphinx_dictionary(dictionary), "utf-8"
+                )
+                self.words = sphinx.Decoder(samprate=RATE, loglevel="FATAL", dict=str(plain))
         phone_model = sphinx.get_model_path("en-us/en-us-phone.lm.bin")
         self.phones = [
             sphinx.Decoder(

@@ -215,3 +215,17 @@ def test_the_page_in_a_browser(web, tmp_path):
         "&lt;/script&gt;は雨です" in page and "outscored by" in page and 'class="word best"' in page
     )
     assert page.count("<script") == 1 + page.count('="<script')
+
+
+def test_skk_offers_nothing_from_jis_x_0212(tiny):
+    model = tiny.using()
+    for word in ("鷗外", "鴎外"):
+        model.add_word("おうがい", word)
+    with SkkServer(model, "127.0.0.1", 0) as server:
+        reply = server.answer(b"1", "おうがい".encode("euc-jp"))
+    assert b"\x8f" not in reply and reply.decode("euc_jis_2004").startswith("1/鴎外/")
+
+
+def test_jsonp_is_refused_by_name(web):
+    reply = fetch(web, "/transliterate", text="あめ", jsonp="show")
+    assert reply[0] == 400 and "jsonp is not offered" in str(reply)

@@ -33,6 +33,7 @@ class Query(msgspec.Struct):
     stage: str = "scored"
     format: Literal["svg", "fst", "dot", "txt"] = "svg"
     langpair: str = "ja-Hira|ja"
+    jsonp: str | None = None
 
 
 class Reply(NamedTuple):
@@ -125,6 +126,10 @@ class Service:
         """Google's CGI API for Japanese input. Commas fix the phrases."""
         if query.langpair != "ja-Hira|ja":
             raise InputError("langpair must be ja-Hira|ja")
+        if query.jsonp is not None:
+            raise InputError(
+                "jsonp is not offered, since any site could then read the answers: use JSON"
+            )
         parts = [part for part in query.text.split(",") if part]
         stretches = pairwise(accumulate(map(len, parts), initial=0)) if "," in query.text else ()
         japanese = query.model or (

@@ -79,7 +79,9 @@ class SkkServer(Listener):
         for word in words:
             word = word if self.encoding == "utf-8" else word.replace("ゔ", "う゛")
             data = quoted(word).encode(self.encoding, "ignore")
-            found += [data] * (data.decode(self.encoding) == quoted(word))
+            # Clients read EUC-JP as EUC-JIS-2004, which lacks JIS X 0212's three-byte codes.
+            supplementary = self.encoding != "utf-8" and b"\x8f" in data
+            found += [data] * (data.decode(self.encoding) == quoted(word) and not supplementary)
         return found
 
     def answer(self, command: bytes, key: bytes) -> bytes:

@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from collections import Counter
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -17,7 +18,7 @@ from support import random_stream, write
 import wfst_p2t
 from wfst_p2t.compile import annotate
 from wfst_p2t.compile.counting import count_in_parts
-from wfst_p2t.compile.workers import Workers
+from wfst_p2t.compile.workers import Workers, result
 from wfst_p2t.ngram.model import windows
 
 RECIPE = (
@@ -77,7 +78,7 @@ def test_dask_with_a_worker_killed_midway(compiled, tmp_path):
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     commands = [
         ["scheduler", "--port", str(port), *local],
-        *[["worker", address, "--nthreads", "1", "--no-nanny", *local]] * 2,
+        *[["worker", address, "--nthreads", "2", "--no-nanny", *local]] * 2,
     ]
     processes = [
         subprocess.Popen([*dask, *each], cwd=tmp_path, stderr=subprocess.DEVNULL)
@@ -101,3 +102,37 @@ def test_dask_with_a_worker_killed_midway(compiled, tmp_path):
         for process in processes:
             process.kill()
             process.wait()
+
+
+@contextmanager
+def cluster(workers):
+    """As Dask's defaults start them: a nanny, and several threads for each worker."""
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=workers, threads_per_worker=4, **local) as made:
+        yield made.scheduler_address
+
+
+def test_sudachi_on_a_worker_with_several_threads(tmp_path):
+    pytest.importorskip("sudachidict_core")
+    texts = [[annotate.Passage(f"今日は{n}時から雨が降るらしい。" * 20)] * 100 for n in range(8)]
+    shards = [(batch, "sudachi") for each in texts for batch in annotate.batches(each)]
+    with cluster(1) as address:
+        paths = Workers(tmp_path, 1, address).map(annotate.annotate, lambda: shards, "", "text")
+    assert [*map(result, paths)] == [annotate.annotate(*shard) for shard in shards]
+
+
+def test_a_job_that_kills_dasks_workers_is_our_error(tmp_path):
+    with (
+        pytest.importorskip("dask").config.set({"distributed.scheduler.allowed-failures": 0}),
+        cluster(1) as address,
+        pytest.raises(wfst_p2t.Error, match="keep dying"),
+    ):
+        Workers(tmp_path, 1, address).map(os._exit, lambda: [(1,)], "", "text")
+
+
+def test_a_scheduler_without_workers_is_reported(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr("wfst_p2t.compile.workers.WORKER_TIMEOUT", 1)
+    with cluster(0) as address, pytest.raises(wfst_p2t.Error, match="has no workers: start one"):
+        Workers(tmp_path, 1, address).map(bytes, lambda: [(1,)], "", "text")
+    assert "waiting 1 s for `dask worker" in caplog.text

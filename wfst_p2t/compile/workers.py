@@ -2,7 +2,14 @@
 
 import pickle
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    wait,
+)
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,12 +20,12 @@ import xxhash
 from wfst_p2t.errors import Error, require
 from wfst_p2t.files import write_file
 from wfst_p2t.parallel import process_pool
-from wfst_p2t.progress import track
+from wfst_p2t.progress import log, track
 
 Job = Callable[..., bytes]
 RETRIES = 3
 DIGEST = 16
-SCHEDULER_TIMEOUT = 10
+SCHEDULER_TIMEOUT, WORKER_TIMEOUT = 10, 60  # seconds
 
 
 def is_whole(path: Path) -> bool:
@@ -49,14 +56,42 @@ class Workers:
             if self.scheduler is None:
                 yield stack.enter_context(process_pool(self.jobs)), self.jobs
                 return
+            distributed = require("distributed", "dask")
             try:
-                client = require("distributed", "dask").Client(
+                client = distributed.Client(
                     self.scheduler, timeout=SCHEDULER_TIMEOUT, set_as_default=False
                 )
             except (OSError, ValueError) as error:
                 raise Error(f"no Dask scheduler answers at {self.scheduler}: {error}") from None
             stack.enter_context(client)
-            yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 2)
+            self._await_workers(client)
+            try:
+                yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 2)
+            except distributed.KilledWorker:
+                raise Error(
+                    f"Dask's workers at {self.scheduler} keep dying: give each more memory or "
+                    "fewer threads, and install the same wfst_p2t there"
+                ) from None
+            except CancelledError:
+                raise Error(
+                    f"the Dask scheduler at {self.scheduler} went away: run again"
+                ) from None
+
+    def _await_workers(self, client: Any) -> None:
+        if client.nthreads():
+            return
+        log.warning(
+            "the Dask scheduler at %s has no workers; waiting %d s for `dask worker %s`",
+            self.scheduler,
+            WORKER_TIMEOUT,
+            self.scheduler,
+        )
+        try:
+            client.wait_for_workers(1, WORKER_TIMEOUT)
+        except TimeoutError:
+            raise Error(
+                f"the Dask scheduler at {self.scheduler} has no workers: start one"
+            ) from None
 
     def map(
         self, job: Job, shards: Callable[[], Iterable[tuple[Any, ...]]], version: str, what: str

@@ -1,6 +1,7 @@
 """Words, readings and parts of speech for raw Japanese, from SudachiPy."""
 
 import re
+import threading
 import unicodedata
 from collections.abc import Iterator
 from functools import cache
@@ -107,7 +108,12 @@ def _counted(numeral: Word, counter: Word) -> Sentence:
     return [numeral, counter._replace(reading=after)]
 
 
-@cache
+_local = threading.local()
+
+
 def sudachi() -> Sudachi:
-    """One analyser for each process."""
-    return Sudachi()
+    """One analyser for each thread: a Dask worker has several, and a tokenizer cannot be shared."""
+    if not hasattr(_local, "analyser"):
+        _local.analyser = Sudachi()
+    analyser: Sudachi = _local.analyser
+    return analyser

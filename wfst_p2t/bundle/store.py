@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from wfst_p2t.bundle.cache import make_room, note_origin
 from wfst_p2t.bundle.files import Files
 from wfst_p2t.bundle.folder import Bundle, write_folder
 from wfst_p2t.bundle.manifest import FORMAT, MANIFEST, Manifest
 from wfst_p2t.bundle.migration import format_1_parts, migrated
 from wfst_p2t.bundle.packing import SUFFIX, check_envelope, pack, unpack
 from wfst_p2t.errors import BundleError, Error
-from wfst_p2t.files import cache_folder, replacing, write_file
+from wfst_p2t.files import cache_folder, clear_scratch, replacing, scratch_path, write_file
 from wfst_p2t.formats.text import StrPath
 from wfst_p2t.parts import Parts
 from wfst_p2t.progress import log
@@ -25,7 +26,7 @@ def shipped() -> list[str]:
     return sorted(path.stem for path in SHIPPED.glob(f"*{SUFFIX}"))
 
 
-def _cached(key: str, contents: Callable[[], tuple[Manifest, Parts]]) -> Bundle:
+def _cached(origin: Path, key: str, contents: Callable[[], tuple[Manifest, Parts]]) -> Bundle:
     """A bundle whose folder is kept in the cache. `contents` is called only to write that."""
     folder = cache_folder() / f"v{FORMAT}-{key}"
     if os.path.isdir(folder):  # noqa: PTH112 - it is false, not an error, where access is denied
@@ -34,9 +35,11 @@ def _cached(key: str, contents: Callable[[], tuple[Manifest, Parts]]) -> Bundle:
         shutil.rmtree(folder, ignore_errors=True)  # only a cache: write it again
     manifest, parts = migrated(*contents())
     try:
+        make_room(folder, origin)
         # Of two processes that write at once, the second finds the first's folder and keeps it.
         with replacing(folder, keep_existing=True) as partial:
             write_folder(partial, manifest, parts)
+            note_origin(partial, origin)
     except Error as error:
         log.warning("%s; set WFST_P2T_CACHE to a folder that you can write, to load faster", error)
         with opened(manifest, parts) as bundle:
@@ -52,7 +55,7 @@ def _open_packed(path: Path) -> Bundle:
     try:
         with path.open("rb") as file:
             checksum = check_envelope(file, path)
-        return _cached(checksum, unpacked)
+        return _cached(path, checksum, unpacked)
     except OSError as error:
         raise BundleError(f"cannot read {path}: {error.strerror}") from None
 
@@ -65,7 +68,7 @@ def _open_folder(path: Path) -> Bundle:
         return files.manifest, format_1_parts(files)
 
     current = files.manifest.format == FORMAT
-    return Bundle(files) if current else _cached(files.manifest.checksum, converted)
+    return Bundle(files) if current else _cached(path, files.manifest.checksum, converted)
 
 
 def locate(model: StrPath) -> Path:
@@ -98,6 +101,7 @@ def check_target(path: Path) -> None:
         else:
             taken = path.exists()
         path.absolute().parent.mkdir(parents=True, exist_ok=True)
+        clear_scratch(path.resolve().parent)
     except OSError as error:
         raise Error(f"cannot write {path}: {error.strerror}") from None
     if taken:
@@ -120,6 +124,8 @@ def save_bundle(path: Path, manifest: Manifest, parts: Parts) -> None:
 @contextmanager
 def opened(manifest: Manifest, parts: Parts) -> Iterator[Bundle]:
     """A bundle that is still being built, written out for a while so that it can be used."""
-    with tempfile.TemporaryDirectory(prefix="wfst_p2t-", ignore_cleanup_errors=True) as scratch:
-        write_folder(Path(scratch) / "bundle", manifest, parts)
-        yield Bundle(Files(Path(scratch) / "bundle"))
+    clear_scratch(temporary := Path(tempfile.gettempdir()), "wfst_p2t")
+    with scratch_path(temporary / "wfst_p2t") as scratch:
+        scratch.mkdir(mode=0o700)
+        write_folder(scratch / "bundle", manifest, parts)
+        yield Bundle(Files(scratch / "bundle"))

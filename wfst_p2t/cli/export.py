@@ -1,13 +1,13 @@
 """`wfst-p2t export`."""
 
 import argparse
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from wfst_p2t.bundle.manifest import MANIFEST
 from wfst_p2t.cli.options import add_bundle, add_typing, names
 from wfst_p2t.errors import Error
+from wfst_p2t.files import clear_scratch, scratch_path
 from wfst_p2t.inspect.automata import arpa
 from wfst_p2t.model import Model, load
 from wfst_p2t.progress import log
@@ -53,11 +53,13 @@ def run(options: argparse.Namespace) -> None:
     )
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        clear_scratch(folder, "export")
         # No file replaces an earlier export's until all are written.
-        with tempfile.TemporaryDirectory(".partial", ".export.", folder) as scratch:
+        with scratch_path(folder / "export") as scratch:
+            scratch.mkdir()
             for name, data in _files(model):
-                (Path(scratch) / name).write_bytes(data)
-            for file in sorted(Path(scratch).iterdir()):
+                (scratch / name).write_bytes(data)
+            for file in sorted(scratch.iterdir()):
                 print(file.replace(folder / file.name))
     except OSError as error:
         raise Error(f"cannot write {folder}: {error.strerror}") from None

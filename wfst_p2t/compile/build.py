@@ -34,9 +34,10 @@ from wfst_p2t.compile.tuning import tune
 from wfst_p2t.compile.words import gather
 from wfst_p2t.compile.workers import Workers
 from wfst_p2t.errors import InputError
-from wfst_p2t.files import cache_folder
-from wfst_p2t.formats.arpa import read_arpa
+from wfst_p2t.files import cache_folder, clear_scratch
 from wfst_p2t.formats.characters import read_characters
+from wfst_p2t.formats.encoding import remedy
+from wfst_p2t.formats.lexicons import Listing
 from wfst_p2t.formats.text import StrPath
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.input.grammars import typing_grammars
@@ -234,5 +235,10 @@ def compile_recipe(
     # Named after the output, so that a killed build finds its shards again.
     scratch = cache_folder() / f"work-{xxhash.xxh3_64_hexdigest(bytes(output.resolve()))}"
     workers = Workers(scratch if work is None else Path(work), jobs, scheduler, memory << 20)
-    save_bundle(output, *build(recipe, root, workers))
+    clear_scratch(workers.folder)
+    with (
+        each_warning_once(),
+        remedy('add a line such as encoding = "cp932" to its table in the recipe'),
+    ):
+        save_bundle(output, *build(recipe, root, workers))
     shutil.rmtree(scratch, ignore_errors=True)

@@ -13,6 +13,14 @@ class InputError(Error):
     """A text, lattice or file that cannot be used."""
 
 
+class UsageError(InputError):
+    """An option whose value does not exist, or does not suit the bundle."""
+
+
+class UnknownOptionError(UsageError, TypeError):
+    """As Python's own error for an unknown keyword is a TypeError, so is this."""
+
+
 class BundleError(Error):
     """A bundle that is missing, damaged or too new."""
 

@@ -124,7 +124,7 @@ class Model:
 
     def using(self, **options: Any) -> "Model":
         """A copy with some of `load`'s options changed. It keeps the user's words and grammars."""
-        changed = replace(self._options, **options)
+        changed = self._options.changed(options)
         return Model(self._bundle, changed, self._origin, self._user, self._grammars.added)
 
     @cached_property

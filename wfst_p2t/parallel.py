@@ -6,6 +6,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
@@ -39,17 +40,41 @@ def _start(setup: Callable[..., None] | None, arguments: tuple[Any, ...]) -> Non
         setup(*arguments)
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process that starts meanwhile inherits this, so Ctrl-C cannot catch it while it imports."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
 def process_pool(
     jobs: int,
     setup: Callable[..., None] | None = None,
     *arguments: Any,
     method: Literal["spawn", "fork"] = "spawn",
-) -> "ProcessPoolExecutor":
+) -> Iterator["ProcessPoolExecutor"]:
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
-    context = multiprocessing.get_context(method)
-    return ProcessPoolExecutor(jobs, context, _start, (setup, arguments))
+    class Pool(ProcessPoolExecutor):
+        def submit(self, *arguments: Any, **options: Any) -> Any:
+            with _interrupts_held():
+                return super().submit(*arguments, **options)
+
+    with Pool(jobs, multiprocessing.get_context(method), _start, (setup, arguments)) as pool:
+        try:
+            yield pool
+        except KeyboardInterrupt:  # leaving the pool would wait for the running jobs
+            for process in list(pool._processes.values()):
+                process.kill()
+            raise
 
 
 def _install(work: Callable[[Any], Any]) -> None:

@@ -1,13 +1,14 @@
 """How a bundle is to be decoded, and the cascade that follows from it."""
 
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from itertools import chain, count
+from typing import Any
 
 from wfst_p2t.bundle.folder import Bundle
 from wfst_p2t.decode.cascade import Beams, Cascade, Words, WordSource
-from wfst_p2t.errors import InputError
+from wfst_p2t.errors import UnknownOptionError, UsageError
 from wfst_p2t.formats.text import StrPath
 from wfst_p2t.fst.engine import Engine
 from wfst_p2t.fst.graph import Word
@@ -53,6 +54,19 @@ class Options:
     lm: StrPath | None = None
     lm_weight: float | None = None
 
+    def changed(self, options: Mapping[str, Any]) -> "Options":
+        known = [field.name for field in fields(self)]
+        if unknown := [name for name in options if name not in known]:
+            from difflib import get_close_matches  # slow to import
+
+            hint = "".join(
+                f"; did you mean {n!r}?" for n in get_close_matches(unknown[0], known, 1)
+            )
+            raise UnknownOptionError(
+                f"there is no option {unknown[0]!r}{hint or '.'} The options are {', '.join(known)}"
+            )
+        return replace(self, **options)
+
 
 def chosen(given: bool | Collection[str], known: Collection[str], what: str) -> list[str]:
     """All the known names for True, none for False, or those given."""
@@ -61,7 +75,7 @@ def chosen(given: bool | Collection[str], known: Collection[str], what: str) -> 
     names = [given] if isinstance(given, str) else list(given)
     for name in names:
         if name not in known:
-            raise InputError(
+            raise UsageError(
                 f"there is no {what} {name!r}; this bundle has: {', '.join(known) or 'none'}"
             )
     return names
@@ -71,20 +85,20 @@ def _mandarin_grammar(bundle: Bundle, options: Options, engine: Engine) -> Gramm
     name = "T.initials" if options.initials else "T"
     if options.shuangpin is not None:
         if options.shuangpin not in layouts():
-            raise InputError(
+            raise UsageError(
                 f"shuangpin is one of {', '.join(layouts())}, not {options.shuangpin!r}"
             )
         if options.initials:
-            raise InputError("shuangpin has two keys for every syllable: leave out initials")
+            raise UsageError("shuangpin has two keys for every syllable: leave out initials")
         if f"{(name := f'T.{options.shuangpin}')}.fst" not in bundle:
-            raise InputError(f"{bundle.manifest.name} has no shuangpin layouts: compile it again")
+            raise UsageError(f"{bundle.manifest.name} has no shuangpin layouts: compile it again")
     # With fewer keys to a syllable, each letter has more to make up for.
     return Grammar(engine, bundle.automaton(name), LETTER_COST * (1 + (name != "T")))
 
 
 def wants_native_punctuation(options: Options) -> bool:
     if options.punctuation not in PUNCTUATION_FORMS:
-        raise InputError(f'punctuation is "typed" or "native", not {options.punctuation!r}')
+        raise UsageError(f'punctuation is "typed" or "native", not {options.punctuation!r}')
     return options.punctuation == "native"
 
 
@@ -92,7 +106,7 @@ def grammars_for(bundle: Bundle, options: Options, engine: Engine) -> dict[str, 
     if bundle.settings.language.typing == "mandarin":
         return {"T": _mandarin_grammar(bundle, options, engine)}
     if options.fuzzy or options.initials or options.shuangpin:
-        raise InputError("fuzzy pairs, initials and shuangpin are for Chinese bundles")
+        raise UsageError("fuzzy pairs, initials and shuangpin are for Chinese bundles")
     if "T.syms" in bundle:
         separator = bundle.settings.language.phoneme_separator
         return {"T": PhoneGrammar(engine, bundle.automaton("T"), bundle.symbols("T"), separator)}
@@ -125,7 +139,7 @@ def beams_for(bundle: Bundle, options: Options, rescored: bool) -> Beams:
         words, lattice = bundle.settings.word_beam, bundle.settings.lattice_beam
         return Beams.of(words if rescored else words * WITHOUT_RESCORERS, lattice)
     if not options.beam > 0:
-        raise InputError(f"the beam must be above 0, not {options.beam}")
+        raise UsageError(f"the beam must be above 0, not {options.beam}")
     return Beams.of(options.beam, options.beam)
 
 

@@ -129,10 +129,13 @@ class Cascade:
         return lattice.apply_grammar(self.grammar, [word.label for word in stretch.history], beam)
 
     def rescored(self, scored: Lattice, stretch: Stretch, beams: Beams) -> Lattice:
-        if not self.rescorers:
+        others = self.rescorers
+        if others and others[0].first:
+            beam, others = beams.over(stretch, beams.words), others[1:]
+            scored = scored.rescore(self.rescorers[:1], stretch.history, beam)
+        if not others:
             return scored
-        beam = beams.over(stretch, beams.lattice)
-        return scored.rescore(self.rescorers, stretch.history, beam)
+        return scored.rescore(others, stretch.history, beams.over(stretch, beams.lattice))
 
     def path_lattice(self, words: Words, history: Words, endings: Sequence[Words]) -> Lattice:
         """One path with its costs, before any of the endings."""

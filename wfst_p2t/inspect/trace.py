@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from wfst_p2t.decode.candidates import Writer
 from wfst_p2t.decode.cascade import Words
@@ -108,10 +109,12 @@ def _stages(search: Search, part: Part) -> Iterator[tuple[str, Drawn]]:
     yield "words", _words(writer, part.words, lattice.graph())
     if search.syntax:
         yield "acceptor", _words(writer, part.words, (lattice := search.admitted(lattice)).graph())
-    scored, beam = cascade.scored(lattice, stretch, beams), beams.over(stretch, beams.lattice)
+    scored = cascade.scored(lattice, stretch, beams)
     yield "scored", _words(writer, part.words, scored.graph())
     for count, rescorer in enumerate(cascade.rescorers, 1):
-        lattice = scored.rescore(cascade.rescorers[:count], stretch.history, beam)
+        lattice = replace(cascade, rescorers=cascade.rescorers[:count]).rescored(
+            scored, stretch, beams
+        )
         yield rescorer.name, _words(writer, part.words, lattice.graph())
     yield (
         "best",

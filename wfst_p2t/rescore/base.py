@@ -28,6 +28,7 @@ class Rescorer(ABC):
     """
 
     reach: int  # how many earlier words it looks at
+    first = False  # whether it runs before the others, on all that the word beam kept
 
     def __init__(self, name: str, weights: Sequence[float]) -> None:
         self.name, self.weights = name, weights

@@ -6,7 +6,7 @@ namespace kernel {
 namespace {
 
 // Raised with each change to what this file offers, so that a stale build is never used.
-constexpr int kInterface = 2;
+constexpr int kInterface = 3;
 
 using Unlocked = nb::gil_scoped_release;
 using Found = std::optional<std::pair<double, Labels>>;
@@ -94,6 +94,17 @@ void bind_scorers(nb::module_& module) {
         new (self)
             VectorScorer(column(rows), column(vectors), size, distance, near_weight, far_weight);
       });
+  nb::class_<HashTable>(module, "HashTable")
+      .def("__init__", [](HashTable* self, Array first, Array low_bits, Array counts, Array weights,
+                          Index shift) {
+        new (self) HashTable{column(first), column(low_bits), costs(counts), costs(weights), shift};
+      });
+  nb::class_<CacheScorer, Scorer>(module, "CacheScorer")
+      .def("__init__",
+           [](CacheScorer* self, std::vector<HashTable> tables, const std::vector<double>& m) {
+             check(m.size() == 7, "a mixture has seven numbers");
+             new (self) CacheScorer(std::move(tables), {m[0], m[1], m[2], m[3], m[4], m[5], m[6]});
+           });
   nb::class_<PairScorer, Scorer>(module, "PairScorer")
       .def("__init__", [](PairScorer* self, nb::callable function, Index source) {
         const auto call = [function](Words& words, Index previous, Index word, double cost) {

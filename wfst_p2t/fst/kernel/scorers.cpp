@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numbering.h"
+
 namespace kernel {
 namespace {
 
 constexpr std::size_t kLongestDistance = 64, kLongestVector = 256;
+constexpr std::uint64_t kTextBase = 0x100000001B3ULL;
 
 // Puts the newest word in front of the last few.
 void shift(Index* state, std::size_t size, Index newest) {
@@ -141,6 +144,57 @@ double VectorScorer::step(Index* state, Words& words, Index word, double) const 
   }
   shift(state, state_size, row);
   return -near_weight * adjacent - far_weight * distant;
+}
+
+bool HashTable::add(std::uint64_t key, double& count, double& weight) const {
+  const auto bucket = static_cast<std::size_t>(key >> shift);
+  for (Index at = first[bucket], end = first[bucket + 1]; at < end; ++at) {
+    if (low_bits[at] != static_cast<Index>(key)) continue;
+    count += counts[at];
+    weight += weights[at];
+    return true;
+  }
+  return false;
+}
+
+CacheScorer::CacheScorer(std::vector<HashTable> tables, Mixture mixture)
+    : Scorer(3), tables(std::move(tables)), mixture(mixture) {
+  for (const HashTable& table : this->tables) check(table.shift < 64, "a shift is out of range");
+}
+
+bool CacheScorer::find(std::uint64_t key, double& count, double& weight) const {
+  bool found = false;
+  for (const HashTable& table : tables) found |= table.add(key, count, weight);
+  return found;
+}
+
+// The state is the last word, the one before it, and the last one's count. A word that no table has
+// is 0, so that paths which differ only in such words merge.
+double CacheScorer::step(Index* state, Words& words, Index word, double grammar_cost) const {
+  const Word& own = words.spelt(word);
+  std::uint64_t sum = 0;
+  for (Index at = own.text.size; at--;) sum = sum * kTextBase + words.labels(own.text)[at] + 1;
+  const auto id = static_cast<Index>(hashed(sum, 0));
+  double count = 0, pair = 0, triple = 0, weight = 0;
+  std::uint64_t key = hashed(0, id);
+  const bool known = own.text.size && find(key, count, weight);
+  const bool paired = known && state[0] && find(key = hashed(key, state[0]), pair, weight);
+  if (paired && state[1]) find(hashed(key, state[1]), triple, weight);
+
+  const Mixture& m = mixture;
+  const double before = m.scale * load<float>(reinterpret_cast<const std::uint8_t*>(state + 2));
+  const auto rounded = static_cast<float>(count);
+  state[1] = paired ? state[0] : 0;
+  state[0] = known ? id : 0;
+  std::memcpy(state + 2, &rounded, sizeof rounded);
+  if (!own.text.size) return 0;
+
+  const double rarity = known ? std::exp(std::min(grammar_cost + own.cost, 50.0)) : 0;
+  const double pair_unit = m.pair_share / (before + m.pair_prior);
+  const double ratio = 1 - m.word_share - pair_unit * before +
+                       m.scale * count * std::min(m.word_unit * rarity, m.word_gain) +
+                       m.scale * pair * std::min(pair_unit * rarity, m.pair_gain);
+  return -std::log(ratio) - m.scale * weight;
 }
 
 PairScorer::PairScorer(Function function, Index source)

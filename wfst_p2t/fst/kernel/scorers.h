@@ -80,6 +80,33 @@ struct VectorScorer : Scorer {
   double near_weight, far_weight;
 };
 
+// Two numbers for each of some 64-bit keys, which are sorted into buckets by their highest bits.
+struct HashTable {
+  // Adds the key's numbers to these, and says whether it has any.
+  bool add(std::uint64_t key, double& count, double& weight) const;
+
+  Column first, low_bits;  // of each bucket, and of each key
+  Costs counts, weights;
+  Index shift;
+};
+
+// G interpolated with counts of words and of pairs, less a weight for each n-gram of up to three.
+// Words are known by a hash of their text, and an n-gram's words must each be in a table too.
+struct CacheScorer : Scorer {
+  struct Mixture {
+    double scale;  // of every number in the tables
+    double word_share, word_unit, word_gain;
+    double pair_share, pair_prior, pair_gain;
+  };
+
+  CacheScorer(std::vector<HashTable> tables, Mixture mixture);
+  double step(Index* state, Words& words, Index word, double grammar_cost) const override;
+  bool find(std::uint64_t key, double& count, double& weight) const;
+
+  std::vector<HashTable> tables;
+  Mixture mixture;
+};
+
 // The caller's function of two neighbouring words, where either comes from a given source.
 struct PairScorer : Scorer {
   using Function = std::function<double(Words&, Index previous, Index word, double grammar_cost)>;

@@ -1,0 +1,1 @@
+"""The cache model: what a user's own choices say about the next word."""

@@ -3,10 +3,11 @@
 import math
 import sys
 import threading
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from wfst_p2t.bundle.folder import Bundle
@@ -88,7 +89,10 @@ class Model:
         origin: StrPath,
         user: UserDictionary | None = None,
         grammars: tuple[Rewriter, ...] = (),
+        history: "History | bytes | None" = None,
     ) -> None:
+        if options.history is not None:  # a copy or another process may start in another folder
+            options = replace(options, history=Path(options.history).expanduser().absolute())
         self._bundle, self._options, self._origin = bundle, options, origin
         self._engine = engine = engine_named(options.engine)
         self._typing = grammars_for(bundle, options, engine)
@@ -105,12 +109,16 @@ class Model:
         self._p2g = speller_for(bundle, engine)
         self._user, self._lock = user or UserDictionary(), threading.Lock()
         self._prepared = _WithUser(UserDictionary(), self._cascade, None)
+        if isinstance(history, bytes) or (history is None and options.history is not None):
+            history = self._opened_history(history or b"")
+        self._history = history
 
     def __repr__(self) -> str:
         return f"<wfst_p2t.Model {self.name}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (self._origin, self._options, self._user, self._grammars.added)
+        history = self._history and self._history.contents()
+        return _reopen, (self._origin, self._options, self._user, self._grammars.added, history)
 
     @property
     def name(self) -> str:
@@ -123,9 +131,11 @@ class Model:
         return {spec.name: spec.name in used for spec in self._bundle.settings.rescorers}
 
     def using(self, **options: Any) -> "Model":
-        """A copy with some of `load`'s options changed. It keeps the user's words and grammars."""
+        """A copy with some of `load`'s options changed. It keeps the user's words and history."""
         changed = self._options.changed(options)
-        return Model(self._bundle, changed, self._origin, self._user, self._grammars.added)
+        kept = self._history and changed.history == self._options.history
+        history = self._history.for_a_copy() if self._history and kept else None
+        return Model(self._bundle, changed, self._origin, self._user, self._grammars.added, history)
 
     @cached_property
     def _reader(self) -> Reader:
@@ -172,6 +182,25 @@ class Model:
         with self._lock:
             self._grammars = self._grammars.with_grammar(fst, name)
 
+    def _opened_history(self, contents: bytes = b"") -> "History":
+        from wfst_p2t.history.history import History
+
+        path = self._options.history
+        return History(self._bundle, self._reader, None if path is None else Path(path), contents)
+
+    def learn(self, reading: str, text: str, context: str = "") -> None:
+        """Remember that the user chose this text for this input, so that it wins from now on.
+
+        It is kept in the `history` file or, without one, for as long as the model lives.
+        """
+        with self._lock:
+            history = self._history = self._history or self._opened_history()
+        history.learn(partial(self._search, reading, context), reading, text)
+
+    def forget(self, reading: str, text: str) -> bool:
+        """Undo every `learn` of this text for this input, and say whether there was one."""
+        return bool(self._history and self._history.forget(reading, text))
+
     def _heard(self, text: Typed) -> Input:
         language = self._bundle.settings.language
         if isinstance(text, str):
@@ -189,8 +218,10 @@ class Model:
             raise InputError(f"the input must be a str or a lattice, not {type(text).__name__}")
         return uncertain_input(text, self._typing, language)
 
-    def _search(self, text: Typed, context: str) -> tuple[Search, Words]:
-        """The search for an input, and the words before it."""
+    def _search(
+        self, text: Typed, context: str, learnt: Callable[[Cascade], Cascade] | None = None
+    ) -> tuple[Search, Words]:
+        """The search for an input, and the words before it. `learnt` replaces the history."""
         source = self._heard(text)
         for mistakes in self._mistakes:
             source = TolerantInput(source, mistakes)
@@ -201,6 +232,10 @@ class Model:
             cascade = replace(
                 cascade, sources=[*cascade.sources, *listed, *grammars.sources(matcher)]
             )
+        if learnt:
+            cascade = learnt(cascade)
+        elif self._history and "learnt" not in grammars.without:
+            cascade = self._history.applied(text, cascade)
         writer = Writer(self._bundle, self._p2g, source, grammars.names)
         search = Search(
             cascade,
@@ -347,6 +382,7 @@ def load(
     shuangpin: str | None = None,
     lm: StrPath | None = None,
     lm_weight: float | None = None,
+    history: StrPath | None = None,
 ) -> Model:
     """Open a shipped bundle by name, or any bundle by its path.
 
@@ -366,6 +402,7 @@ def load(
         shuangpin: for Chinese, the layout that is typed: "xiaohe", "microsoft" or "ziranma".
         lm: a Hugging Face model's name or folder, to rescore the close candidates with.
         lm_weight: what its costs are multiplied by, in place of the language's default.
+        history: an SQLite file that keeps what `learn` is told. It is made if it does not exist.
     """
     options = Options(
         rescore,
@@ -381,6 +418,7 @@ def load(
         shuangpin,
         lm,
         lm_weight,
+        history,
     )
     loaded = _reopen(model, options)
     for path in [user_dict] if isinstance(user_dict, str | PathLike) else user_dict:

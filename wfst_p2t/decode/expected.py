@@ -1,5 +1,6 @@
 """The paths of a word lattice that write a given text."""
 
+import math
 from collections import defaultdict
 
 from wfst_p2t.decode.candidates import Writer
@@ -24,7 +25,8 @@ def partial_matches(
     assert words.word
     separator, step = writer.language.word_separator, -1 if backward else 1
     whole = (text + separator)[::step]
-    reached = defaultdict(set, {len(words.finals) - 1 if backward else 0: {0}})
+    ends = [state for state, cost in enumerate(words.finals) if cost < math.inf]
+    reached = defaultdict(set, {state: {0} for state in (ends if backward else [0])})
     for arc in sorted(words.arcs)[::step]:
         src, dst = (arc.src, arc.dst)[::step]
         if reached[src]:

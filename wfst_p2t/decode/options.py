@@ -53,6 +53,7 @@ class Options:
     shuangpin: str | None = None
     lm: StrPath | None = None
     lm_weight: float | None = None
+    history: StrPath | None = None
 
     def changed(self, options: Mapping[str, Any]) -> "Options":
         known = [field.name for field in fields(self)]
@@ -155,7 +156,12 @@ def rerankers_for(bundle: Bundle, options: Options) -> list[Reranker]:
         from wfst_p2t.rescore.lm.rescorer import LanguageModel  # seldom needed
 
         found.append(LanguageModel(str(options.lm), options.lm_weight, bundle.settings.language))
-    taken = {"substring-context", "lm", *(spec.name for spec in bundle.settings.rescorers)}
+    taken = {
+        "substring-context",
+        "history",
+        "lm",
+        *(spec.name for spec in bundle.settings.rescorers),
+    }
     for function in (each for each in _listed(options.rescore) if callable(each)):
         own = getattr(function, "__name__", type(function).__name__).strip("<>")
         name = next(n for n in chain([own], (f"{own}-{nth}" for nth in count(2))) if n not in taken)

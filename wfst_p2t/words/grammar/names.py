@@ -13,7 +13,7 @@ from wfst_p2t.words.grammar.rewriter import Rewriter
 from wfst_p2t.words.lexicon.entries import SOURCES
 
 # Tokens, stages and explanations use these names already.
-STAGES = ("acceptor", "best", "input", "phonemes", "scored", "substrings", "words")
+STAGES = ("acceptor", "best", "history", "input", "phonemes", "scored", "substrings", "words")
 TAKEN = (*SOURCES, *STAGES, "end", "fixed")
 MOST_GRAMMARS = 100
 

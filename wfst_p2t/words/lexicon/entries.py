@@ -12,7 +12,7 @@ from wfst_p2t.parts import Parts, Tables, needed, ragged_from, ragged_parts
 # Bundles store indexes into this list, so it only grows at its end.
 SOURCES = (
     "lexicon", "passthrough", "fallback", "katakana", "numbers", "p2g", "raw", "substring", "user",
-    "symbols", "character", "kana", "punctuation",
+    "symbols", "character", "kana", "punctuation", "learnt",
 )  # fmt: skip
 # L has these sources' entries, and a search uses them only for a phrase that is all one such entry.
 ONLY_ALONE = ("symbols", "character")

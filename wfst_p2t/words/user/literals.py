@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from wfst_p2t.formats.user_words.rows import SUGGESTION
 from wfst_p2t.fst.engine import Lattice
 from wfst_p2t.fst.graph import Word
 from wfst_p2t.ngram.model import UNK
@@ -27,13 +26,17 @@ class Literals:
         self.reader, self.size, self.start = reader, size, {(0, ""): 0.0}
         self.words: dict[str, list[Literal]] = defaultdict(list)
         for word in sorted(words, key=lambda each: -each.weight):
-            if word.tag != SUGGESTION:
-                self.words[word.key].append(word)
+            self.words[word.key].append(word)
         self._keys = sorted(self.words)
 
     def _begins_a_key(self, text: str) -> bool:
         at = bisect_left(self._keys, text)
         return at < len(self._keys) and self._keys[at].startswith(text)
+
+    def beginning(self, text: str, most: int) -> list[Literal]:
+        at = bisect_left(self._keys, text)
+        keys = (key for key in self._keys[at : at + most] if text and key.startswith(text))
+        return [word for key in keys for word in self.words[key]]
 
     def after(self, paths: Paths, text: str) -> Paths:
         more = self.reader.key(text)
@@ -59,7 +62,9 @@ class LiteralWords:
             )
             for nth, (key, cost, word) in enumerate(own):
                 # Letters alone would also match inside romaji or pinyin.
-                place = Place.ALONE if key.isascii() and key.isalpha() else place_of(word.tag)
+                place = place_of(word.tag)
+                if key.isascii() and key.isalpha() and place != Place.NOWHERE:
+                    place = Place.ALONE
                 cost += (
                     least_cost(size) + math.log1p(nth) + place_cost(place, start, end, length, size)
                 )

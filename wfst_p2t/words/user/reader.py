@@ -45,6 +45,7 @@ class Reader:
     def __init__(self, store: Store, language: Language, grammars: Mapping[str, Grammar]) -> None:
         self.store, self.language, self.romaji = store, language, grammars.get("T.latin")
         phonemes, first = store.symbols("phonemes"), dict[str, int]()
+        self.symbols = phonemes
         # For each phoneme, the first that differs from it only in tone or stress.
         self.plain = np.array(
             [first.setdefault(language.toneless(s), n) for n, s in enumerate(phonemes)]
@@ -64,8 +65,16 @@ class Reader:
 
     def key(self, text: str) -> str:
         """Typed text as a literal reading is compared with it."""
-        plain = hiragana(unicodedata.normalize("NFKC", text)).lower()
+        plain = unicodedata.normalize("NFKC", text)
+        plain = plain if self.language.inventory else hiragana(plain).lower()
         return re.sub("[ ']", "", plain) if self.language.typing == "mandarin" else plain
+
+    def input_key(self, text: str) -> str:
+        """What is the same for the ways of typing one input: kana in any form, or romaji."""
+        key = " ".join(self.key(text).split())
+        if key.isascii() and self.romaji and (said := self._from_romaji(key.replace(" ", ""))):
+            return "".join(self.symbols[label] for label in said)
+        return key
 
     def literal(self, reading: str) -> str:
         """Its key, or "" if it cannot be typed."""
@@ -85,11 +94,14 @@ class Reader:
             return list(dict.fromkeys(tuple(self.plain[each].tolist()) for each in guessed))
         if labels := self.typed(word.reading):
             return [labels]
-        if not (self.romaji and re.fullmatch("[a-z'-]{1,200}", word.reading)):
-            return []
-        best = self.romaji.phonemes(word.reading).best_path()
+        return [said] if (said := self._from_romaji(word.reading)) else []
+
+    def _from_romaji(self, reading: str) -> tuple[int, ...]:
+        if not (self.romaji and re.fullmatch("[a-z'-]{1,200}", reading)):
+            return ()
+        best = self.romaji.phonemes(reading).best_path()
         said = tuple(label for label in best.labels if label != MARK) if best else ()
-        return [said] if min(said, default=0) >= FIRST_PHONEME else []
+        return said if min(said, default=0) >= FIRST_PHONEME else ()
 
     def forms(self, word: UserWord, reading: tuple[int, ...]) -> Iterator[Readable]:
         """A verb or an adjective in each of its forms; any other word as it is."""

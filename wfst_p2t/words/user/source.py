@@ -90,7 +90,7 @@ def _class_labels(reader: Reader, lenders: Sequence[str]) -> Array:
     return np.array([labels.get(each, UNK) for each in lenders], np.int32)
 
 
-def _listed_entries(surfaces: Ragged, lexicon: LexiconFst, spellings: SurfaceIndex) -> Array:
+def listed_entries(surfaces: Ragged, lexicon: LexiconFst, spellings: SurfaceIndex) -> Array:
     """The bundle's likeliest entry for each surface, or -1."""
     start, end, entry = spellings.occurrences(code_points("\n".join(surfaces.texts())))
     first = surfaces.offsets[:-1] + np.arange(len(surfaces))
@@ -106,30 +106,38 @@ def _listed_entries(surfaces: Ragged, lexicon: LexiconFst, spellings: SurfaceInd
 class UserWords:
     """A word that G knows keeps its contexts. Any other gets those of its part of speech."""
 
-    name = "user"
-
     def __init__(
-        self, reader: Reader, words: Sequence[Readable], base: LexiconFst, spellings: SurfaceIndex
+        self,
+        reader: Reader,
+        words: Sequence[Readable],
+        base: LexiconFst,
+        spellings: SurfaceIndex,
+        name: str = "user",
     ) -> None:
+        """Learnt words come with their costs as their weights, and have no bonus when alone."""
+        self.name, is_learnt = name, name == "learnt"
         surfaces = Ragged.of_texts([word.surface for word in words])
         readings = Ragged.of([word.reading for word in words])
         lenders = [word.like or _lender(word.tag) for word in words]
-        tagged, entry = _class_labels(reader, lenders), _listed_entries(surfaces, base, spellings)
+        tagged, entry = _class_labels(reader, lenders), listed_entries(surfaces, base, spellings)
         if any(lenders):
             entry = np.where(
-                entry < 0, _listed_entries(Ragged.of_texts(lenders), base, spellings), entry
+                entry < 0, listed_entries(Ragged.of_texts(lenders), base, spellings), entry
             )
         listed = (entry >= 0) & (tagged == UNK)
         label, unit = (np.where(listed, each[entry], tagged) for each in (base.labels, base.units))
-        cost = _costs(reader, readings, np.array([word.weight for word in words]))
+        weights = np.array([word.weight for word in words], float)
+        cost = weights if is_learnt else _costs(reader, readings, weights)
         cost -= base.lookahead[label]  # G adds the word's cost, and only its context should count
-        source = np.full(len(words), SOURCES.index("user"))
+        source = np.full(len(words), SOURCES.index(name))
         lexicon = Lexicon(surfaces, readings, label, unit, cost, source, source * 0)
         fst, order = laid_out(lexicon, base.lookahead)
         self.lexicon = replace(fst, relabel=narrowed(reader.plain))
         self.places = np.array([place_of(word.tag) for word in words], np.uint8)[order]
 
     def words(self, phonemes: Lattice, length: int, rival: object) -> list[Word]:
+        if self.name == "learnt":
+            return phonemes.occurrences(self.lexicon)
         found, size = [], len(self.places)
         for word in phonemes.occurrences(self.lexicon):
             extra = place_cost(self.places.item(word.entry), word.start, word.end, length, size)

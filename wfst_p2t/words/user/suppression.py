@@ -37,6 +37,10 @@ class Suppression:
             begun = following
         return False
 
+    def holds(self, text: str) -> bool:
+        """Whether a suppressed surface is in a text whose words and readings are not known."""
+        return any(surface in text for surface, _ in self._words)
+
     def admitted(self, words: Graph, describe: Describer) -> Graph:
         nothing: Begun = frozenset()
         return intersect(

@@ -54,7 +54,9 @@ from wfst_p2t.words.user.reader import Readable, Reader
 from wfst_p2t.words.user.source import UserWords
 from wfst_p2t.words.user.suppression import Suppression
 
-if TYPE_CHECKING:  # `inspect` is imported on first use, so that converting starts fast
+if TYPE_CHECKING:  # these are imported on first use, so that converting starts fast
+    from wfst_p2t.decode.completion.next_words import NextWords
+    from wfst_p2t.history.history import History
     from wfst_p2t.inspect.explain import Explanation
     from wfst_p2t.inspect.trace import Trace
 
@@ -262,6 +264,28 @@ class Model:
             search.writer.candidate(each.words, each.cost)
             for each in nbest(search, history, _checked(n))
         ]
+
+    @cached_property
+    def _next_words(self) -> "NextWords":
+        from wfst_p2t.decode.completion.next_words import NextWords
+
+        return NextWords(self._bundle, self._engine)
+
+    def complete(self, prefix: str, n: int = 5, context: str = "") -> list[Candidate]:
+        """Up to n words and short phrases whose reading begins with the prefix, best first.
+
+        With an empty prefix, they are the words that are likely to follow the context.
+        """
+        from wfst_p2t.completing import LONGEST_PREFIX, completions, split_prefix
+        from wfst_p2t.decode.completion.phrases import Completer
+
+        if not isinstance(prefix, str) or len(prefix) > LONGEST_PREFIX:
+            raise InputError(f"a prefix is a str of up to {LONGEST_PREFIX} characters")
+        prefix = prefix if prefix.strip() else ""
+        search, before = self._search(split_prefix(prefix, self._reader)[0], context)
+        completer = Completer(search, before, self._next_words, _checked(n), len(prefix))
+        history = None if "learnt" in self._grammars.without else self._history
+        return completions(completer, prefix, self._reader, self._with_user().literals, history)
 
     def convert_many(self, texts: Iterable[Typed], jobs: int | None = None) -> list[str]:
         """`convert` for each text, in order, in `jobs` processes; by default one for each core."""

@@ -5,8 +5,7 @@ import re
 import socketserver
 from collections.abc import Iterable
 
-import numpy as np
-
+from wfst_p2t.completing import LONGEST_PREFIX
 from wfst_p2t.formats.user_words.skk import okurigana
 from wfst_p2t.model import Model
 from wfst_p2t.serve.listening import REQUEST_SECONDS, Deadline, Listener
@@ -50,22 +49,12 @@ def lookup(model: Model, key: str) -> list[str]:
 
 
 def completions(model: Model, prefix: str) -> list[str]:
-    """The commonest readings that begin so."""
-    bundle = model._bundle
-    lexicon, tree = bundle.lexicon_fst, bundle.lexicon_fst.readings
-    state: int | None = 0
-    for phoneme in bundle.settings.language.phonemes(prefix):
-        state = None if state is None else tree.child(state, bundle.phoneme_labels.get(phoneme, 0))
-    if not state:
-        return []
-    entries = np.concatenate(
-        [np.arange(*lexicon.first_entry[[low, high]]) for low, high in tree.descendants(state)]
+    """The readings of the likeliest words that begin so. SKK's keys are words, not phrases."""
+    found = model.complete(prefix, 3 * COMPLETIONS) if len(prefix) <= LONGEST_PREFIX else []
+    readings = (
+        "".join(token.reading for token in each.tokens if token.start < token.end) for each in found
     )
-    order = np.argsort(lexicon.costs[entries] + lexicon.lookahead[lexicon.labels[entries]])
-    readings = lexicon.readings_of(entries[order[: 4 * COMPLETIONS]])
-    return list(dict.fromkeys("".join(bundle.phonemes[p] for p in each) for each in readings))[
-        :COMPLETIONS
-    ]
+    return list(dict.fromkeys(readings))[:COMPLETIONS]
 
 
 class SkkServer(Listener):

@@ -1,0 +1,1 @@
+"""Finishing what a user has begun to type."""

@@ -11,6 +11,7 @@ from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.fst.tables import Automaton, Backoff, LexiconFst, Tree
 from wfst_p2t.ngram.acceptor import as_backoff
 from wfst_p2t.parts import Part, Parts, Store, needed, ngram_from, ragged_from, tables_of
+from wfst_p2t.progress import track
 from wfst_p2t.words.lexicon.entries import SOURCES, lexicon_from
 from wfst_p2t.words.lexicon.layout import laid_out
 from wfst_p2t.words.lexicon.surfaces import SurfaceIndex
@@ -78,7 +79,7 @@ def _checker_words(parts: Parts) -> Arcs:
 
 
 def folder_files(parts: Parts) -> Iterator[tuple[str, Part]]:
-    for name, part in parts.items():
+    for name, part in track(parts.items(), "laying out, tables"):
         if not LAID_OUT.fullmatch(name):
             yield name, part
         elif (model := name.removesuffix(".cost1.npy")) != name:

@@ -23,7 +23,7 @@ from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.fst.symbols import escape, unescape
 from wfst_p2t.ngram.model import WORD_BITS, WORD_MASK
 from wfst_p2t.parts import Part, Parts, needed, tables_of
-from wfst_p2t.progress import track
+from wfst_p2t.progress import meter, track
 
 SUFFIX = ".p2t"
 MAGIC = b"\x89WFSTP2T"
@@ -123,7 +123,7 @@ def pack(manifest: Manifest, parts: Parts) -> bytes:
     parts = with_ranks(parts)
     if np.array_equal(needed(tables_of(parts), UNITS), needed(tables_of(parts), LABELS)):
         del parts[UNITS]
-    names = track(sorted(parts), "packing", len(parts))
+    names = track(sorted(parts), "packing")
     body = msgspec.msgpack.encode(
         {name: [*map(_column, _columns_of(name, parts[name]))] for name in names}
     )
@@ -160,7 +160,11 @@ def unpack(data: bytes, path: Path) -> tuple[Manifest, Parts]:
         columns = msgspec.msgpack.decode(body, type=dict[str, list[Column]])
         if any(Path(name).name != name for name in columns):
             raise ValueError("it names a file outside the bundle")
-        parts = {name: _part_of(name, [*map(_values, each)]) for name, each in columns.items()}
+        parts, sizes = {}, {name: sum(len(c.data) for c in each) for name, each in columns.items()}
+        with meter(f"unpacking {path.name}", sum(sizes.values()), "B") as advance:
+            for name, each in columns.items():
+                parts[name] = _part_of(name, [*map(_values, each)])
+                advance(sizes[name])
         return manifest, {UNITS: needed(tables_of(parts), LABELS)} | without_ranks(parts)
     except (msgspec.DecodeError, lzma.LZMAError, ValueError, TypeError, IndexError) as error:
         raise damaged(path, f"was altered: {error}") from None

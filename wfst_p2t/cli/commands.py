@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 from wfst_p2t.errors import Error, UsageError
 from wfst_p2t.formats.text import undecodable
-from wfst_p2t.progress import log
+from wfst_p2t.progress import Terminal, log
 
 COMMANDS = {
     "convert": "turn readings into text",
@@ -28,13 +28,24 @@ COMMANDS = {
     "repair": "respell the doubtful words of a recogniser's transcript",
     "transcribe": "recognise English speech and repair the result",
 }
-QUICK = ("convert", "spell", "inspect")  # commands that multiply no matrices
+ERASE_LINE = "\r\x1b[K"  # a bar may stand on it
+QUICK = (
+    "convert",
+    "complete",
+    "learn",
+    "forget",
+    "spell",
+    "inspect",
+)  # commands that multiply no matrices
 
 
 class _Messages(logging.Formatter):
     started = time.time()
 
     def format(self, record: logging.LogRecord) -> str:
+        return ERASE_LINE * Terminal.draws_bars + self._line(record)
+
+    def _line(self, record: logging.LogRecord) -> str:
         if record.levelno >= logging.WARNING:
             return f"wfst-p2t: {record.getMessage()}"
         return f"[{record.created - self.started:4.0f} s] {record.getMessage()}"
@@ -99,6 +110,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
     handler.setFormatter(_Messages())
     log.addHandler(handler)
     log.setLevel(logging.INFO)
+    Terminal.draws_bars = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
     try:
         options = _parse_own_arguments() if arguments is None else _parse(arguments)
         status = int(options.run(options) or 0)
@@ -117,3 +129,4 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return 130
     finally:
         log.removeHandler(handler)
+        Terminal.draws_bars = False

@@ -2,7 +2,9 @@
 
 import argparse
 import codecs
+import sys
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from wfst_p2t.decode.options import PUNCTUATION_FORMS
@@ -11,7 +13,7 @@ from wfst_p2t.formats.text import STDIN, name_of, raw_lines, undecodable
 from wfst_p2t.fst.choice import ENGINES
 from wfst_p2t.input.shuangpin import layouts
 from wfst_p2t.model import MOST_CANDIDATES, Model, load
-from wfst_p2t.progress import warn_of
+from wfst_p2t.progress import track, warn_of
 
 
 def number(least: float, most: float, kind: Callable[[str], float] = int) -> Callable[[str], float]:
@@ -223,5 +225,9 @@ def inputs(options: argparse.Namespace) -> Iterator[Line]:
         return (Line("", lattice.name, lattice) for lattice in lattices)
     path = options.input or STDIN
     where = "argument " if options.text else f"{name_of(path)}:"
-    texts = options.text or raw_lines(path, options.encoding)
+    texts = options.text or raw_lines(path, options.encoding, metered=False)
+    # Answers that scroll by show progress themselves, and a bar would get in their way.
+    if options.input and path != STDIN and Path(path).is_file() and not sys.stdout.isatty():
+        total = sum(1 for _ in raw_lines(path, options.encoding, metered=False))
+        texts = track(texts, "lines", total)
     return (Line(f"{where}{n}: ", text, text, undecodable(text)) for n, text in enumerate(texts, 1))

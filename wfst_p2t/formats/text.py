@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import os
 import re
 import sys
 import unicodedata
@@ -17,6 +18,7 @@ from typing import Any
 
 from wfst_p2t.errors import InputError, bad_line
 from wfst_p2t.formats.encoding import NAME_IT, detect
+from wfst_p2t.progress import meter
 
 StrPath = str | PathLike[str]
 STDIN = "-"
@@ -44,7 +46,7 @@ def name_of(path: StrPath) -> str:
     return "standard input" if path == STDIN else str(path)
 
 
-def blocks(path: StrPath) -> Iterator[bytes]:
+def blocks(path: StrPath, metered: bool = True) -> Iterator[bytes]:
     """A file's bytes, decompressed. From a pipe they come as soon as they are written."""
     try:
         with ExitStack() as stack:
@@ -57,8 +59,17 @@ def blocks(path: StrPath) -> Iterator[bytes]:
                 if re.match(magic, stream.peek(8)):
                     read = stack.enter_context(opener(stream)).read
                     break
+            size = (
+                os.fstat(raw.fileno()).st_size
+                if metered and path != STDIN and raw.seekable()
+                else 0
+            )
+            advance, done = stack.enter_context(meter(f"reading {Path(path).name}", size, "B")), 0
             while block := read(BLOCK):
                 yield block
+                if size:  # of the file as it is stored, whose end is known
+                    advance(raw.tell() - done)
+                    done = raw.tell()
     except (EOFError, lzma.LZMAError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(
             f"{name_of(path)} is truncated or damaged ({error}): copy it again"
@@ -94,9 +105,9 @@ def _texts(data: Iterable[bytes], name: str, encoding: str | None) -> Iterator[s
         raise InputError(f"{name}: {error}; {NAME_IT}") from None
 
 
-def raw_lines(path: StrPath, encoding: str | None = None) -> Iterator[str]:
+def raw_lines(path: StrPath, encoding: str | None = None, metered: bool = True) -> Iterator[str]:
     """Every line as it stands. Check each with `undecodable`."""
-    return _split(_texts(blocks(path), name_of(path), encoding))
+    return _split(_texts(blocks(path, metered), name_of(path), encoding))
 
 
 def _split(texts: Iterable[str]) -> Iterator[str]:

@@ -17,6 +17,9 @@ from wfst_p2t.progress import Terminal, log
 
 COMMANDS = {
     "convert": "turn readings into text",
+    "complete": "finish the beginning of a reading, or suggest the next word",
+    "learn": "remember a choice in a history",
+    "forget": "take a choice out of a history",
     "spell": "spell single words from their phones",
     "compile": "build a bundle from a recipe",
     "adapt": "learn a domain's words from raw text",

@@ -3,7 +3,16 @@
 import argparse
 from functools import partial
 
-from wfst_p2t.cli.options import Line, add_count, add_inputs, add_model, inputs, loaded, number
+from wfst_p2t.cli.options import (
+    Line,
+    add_context,
+    add_count,
+    add_inputs,
+    add_model,
+    inputs,
+    loaded,
+    number,
+)
 from wfst_p2t.cli.output import answer, answer_lines, one_line, print_answers
 from wfst_p2t.model import Model
 from wfst_p2t.parallel import ordered_map
@@ -14,9 +23,7 @@ SEGMENT_CANDIDATES = 5
 def configure(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser, "TEXT")
     add_count(parser, 1)
-    parser.add_argument(
-        "--context", default="", metavar="TEXT", help="the text to the left of each input"
-    )
+    add_context(parser)
     parser.add_argument(
         "--segments", action="store_true", help="cut the answer into phrases; -n is for each phrase"
     )

@@ -101,6 +101,9 @@ def add_decoding(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a .fst or .far from readings to words; may be repeated",
     )
+    group.add_argument(
+        "--history", metavar="FILE", help="use what was learnt in this file; see `learn`"
+    )
     group.add_argument("--no-rescore", action="store_true", help="use the n-gram alone")
     group.add_argument(
         "--rescorers",
@@ -170,6 +173,7 @@ def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
         shuangpin=options.shuangpin,
         lm=options.lm,
         lm_weight=options.lm_weight,
+        history=options.history,
     )
     for path in options.user_dict:
         warn_of(model.add_dictionary(path, options.encoding))
@@ -178,7 +182,18 @@ def loaded(options: argparse.Namespace, name: str | None = None) -> Model:
     return model.using(without=options.without) if options.without else model
 
 
+def add_context(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--context", default="", metavar="TEXT", help="the text to the left of each input"
+    )
+
+
 def add_inputs(parser: argparse.ArgumentParser, metavar: str) -> None:
+    add_texts(parser, metavar)
+    add_lattices(parser)
+
+
+def add_texts(parser: argparse.ArgumentParser, metavar: str) -> None:
     parser.add_argument(
         "text", nargs="*", metavar=metavar, help="one input each; with none, lines are read"
     )
@@ -186,7 +201,6 @@ def add_inputs(parser: argparse.ArgumentParser, metavar: str) -> None:
         "-i", "--input", metavar="FILE", help="read lines from this file, not from standard input"
     )
     parser.add_argument("--format", choices=("text", "json"), default="text")
-    add_lattices(parser)
 
 
 def add_lattices(parser: argparse.ArgumentParser) -> None:

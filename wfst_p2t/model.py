@@ -300,7 +300,8 @@ class Model:
         self, text: Typed, n: int = 3, context: str = "", *, expect: str | None = None
     ) -> "Explanation":
         """What each word of the n best answers cost, and why the text in `expect` lost."""
-        from wfst_p2t.inspect.explain import Explanation, account, verdict
+        from wfst_p2t.inspect.explain import Explanation, account
+        from wfst_p2t.inspect.verdict import verdict
 
         search, history = self._search(text, context)
         found = nbest(search, history, _checked(n))

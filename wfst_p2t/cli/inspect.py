@@ -12,7 +12,7 @@ from wfst_p2t.cli.output import one_line, table
 from wfst_p2t.errors import InputError
 from wfst_p2t.files import write_file
 from wfst_p2t.inspect.automata import arpa, automaton, builders
-from wfst_p2t.inspect.explain import Account
+from wfst_p2t.inspect.explain import Account, Verdict
 from wfst_p2t.inspect.export import FORMATS, exported
 from wfst_p2t.inspect.summary import summary
 from wfst_p2t.inspect.trace import Trace
@@ -88,6 +88,23 @@ def _costs(account: Account) -> str:
     )
 
 
+def _verdict(verdict: Verdict) -> str:
+    sentence = f"{verdict.outcome}: {one_line(verdict.summary)}"
+    rows = [
+        (
+            d.answer,
+            d.answer_cost,
+            d.expected,
+            d.expected_cost,
+            d.extra,
+            max(d.models, key=lambda n: abs(d.models[n]), default=""),
+        )
+        for d in verdict.differences
+    ]
+    heading = ("answer", "cost", "expected", "cost", "extra", "mostly from")
+    return f"{sentence}\n\n{table([heading, *rows])}" if rows else sentence
+
+
 def _explain(model: Model, options: argparse.Namespace) -> None:
     found = model.explain(options.text, options.n, options.context, expect=options.expect)
     if options.format == "json":
@@ -102,12 +119,8 @@ def _explain(model: Model, options: argparse.Namespace) -> None:
             for name, fst in trace.items()
         ]
         print(table([("stage", "states", "arcs"), *rows]))
-    if verdict := found.expected:
-        print(
-            "\nExpected: "
-            f"{_costs(verdict.account) if verdict.account else one_line(options.expect)}"
-        )
-        print(f"{verdict.outcome}: {verdict.reason}")
+    if found.expected:
+        print(f"\n{_verdict(found.expected)}")
 
 
 def _stage(trace: Trace, name: str, kind: str) -> bytes:

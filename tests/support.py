@@ -1,6 +1,8 @@
 """Helpers shared by the tests."""
 
 import itertools
+import threading
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -71,3 +73,11 @@ def random_text(rng, most=40):
         rng.choice(rng.choice(chosen)) if rng.random() < 0.95 else chr(rng.randrange(0x110000))
         for _ in range(rng.randrange(most))
     )
+
+
+@contextmanager
+def running(server):
+    with server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server.port
+        server.shutdown()

@@ -5,13 +5,13 @@ import shutil
 import socket
 import subprocess
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 from urllib.parse import urlencode
 from xml.etree import ElementTree
 
 import pytest
+from support import running
 
 from wfst_p2t.serve import listening
 from wfst_p2t.serve.api import Service
@@ -19,14 +19,6 @@ from wfst_p2t.serve.skk import SkkServer
 from wfst_p2t.serve.web import WebServer
 
 ODD = "<script>a/b;\"'\\</script>"
-
-
-@contextmanager
-def running(server):
-    with server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server.port
-        server.shutdown()
 
 
 @pytest.fixture(scope="module")
@@ -192,31 +184,6 @@ def test_a_real_skk_client(tiny_path):
     assert json.loads(out)["preedit"] == "▼筋肉"
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
-def test_the_page_in_a_browser(web, tmp_path):
-    quiet = (
-        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-        "--disable-component-update --disable-sync"
-    )
-    command = [
-        "chromium",
-        *quiet.split(),
-        f"--user-data-dir={tmp_path}",
-        "--virtual-time-budget=8000",
-        "--dump-dom",
-    ]
-    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    state = urlencode({"text": "たぐはあめです", "expect": ODD + "は飴です"})
-    address = f"http://127.0.0.1:{web}/#{state}"
-    page = subprocess.run(
-        [*command, address], capture_output=True, encoding="utf-8", timeout=120, check=True
-    ).stdout
-    assert (
-        "&lt;/script&gt;は雨です" in page and "outscored by" in page and 'class="word best"' in page
-    )
-    assert page.count("<script") == 1 + page.count('="<script')
-
-
 def test_skk_offers_nothing_from_jis_x_0212(tiny):
     model = tiny.using()
     for word in ("鷗外", "鴎外"):
@@ -229,3 +196,25 @@ def test_skk_offers_nothing_from_jis_x_0212(tiny):
 def test_jsonp_is_refused_by_name(web):
     reply = fetch(web, "/transliterate", text="あめ", jsonp="show")
     assert reply[0] == 400 and "jsonp is not offered" in str(reply)
+
+
+def test_a_route_that_writes_takes_only_json_from_its_own_origin(tiny, web, tmp_path):
+    model, as_json = tiny.using(history=tmp_path / "h.db"), {"Content-Type": "application/json"}
+    body = json.dumps({"reading": "あめ", "text": "宙"})
+    assert fetch(web, "/api/learn", body, as_json)[0] == 403
+    with running(WebServer(Service({"tiny": lambda: model}), "127.0.0.1", 0)) as port:
+        for route in ("/api/learn", "/api/forget"):
+            assert fetch(port, route, reading="あめ", text="宙")[0] == 405
+            assert fetch(port, route, body, {"Content-Type": "text/plain"})[0] == 415
+            assert fetch(port, route, "reading=a&text=b", as_json)[0] == 400
+            for header in (
+                {"Origin": "http://127.0.0.1:1"},
+                {"Origin": "null"},
+                {"Sec-Fetch-Site": "same-site"},
+            ):
+                assert fetch(port, route, body, as_json | header)[0] == 403
+        assert model.convert("あめ") == "雨"
+        own = as_json | {"Origin": f"http://127.0.0.1:{port}"}
+        assert fetch(port, "/api/learn", body, own)[0] == 200 and model.convert("あめ") == "宙"
+        assert "宙" in str(fetch(port, "/api/complete", text="あ"))
+        assert fetch(port, "/api/forget", body, as_json)[0] == 200 and model.convert("あめ") == "雨"

@@ -8,17 +8,24 @@ from typing import Annotated, Any, Literal, NamedTuple
 import msgspec
 from msgspec import Meta
 
+from wfst_p2t.completing import LONGEST_PREFIX
 from wfst_p2t.errors import InputError
 from wfst_p2t.inspect.export import exported
 from wfst_p2t.model import Model
 from wfst_p2t.serial import json_line
+from wfst_p2t.serve.guide import examples, rescorer_help
 
 LONGEST_TEXT, LONGEST_DRAWN = 2000, 240
 JSON = "application/json; charset=utf-8"
 TEXT = "text/plain; charset=utf-8"
 STAGE_TYPES = {"svg": "image/svg+xml", "fst": "application/octet-stream", "dot": TEXT, "txt": TEXT}
+WRITING_ROUTES = ("/api/learn", "/api/forget")
 GOOGLE_CANDIDATES = 5
 Text = Annotated[str, Meta(max_length=LONGEST_TEXT)]
+
+
+class NotAllowedError(InputError):
+    pass
 
 
 class Query(msgspec.Struct):
@@ -34,6 +41,7 @@ class Query(msgspec.Struct):
     format: Literal["svg", "fst", "dot", "txt"] = "svg"
     langpair: str = "ja-Hira|ja"
     jsonp: str | None = None
+    reading: Text = ""
 
 
 class Reply(NamedTuple):
@@ -74,6 +82,37 @@ class Service:
     def models(self, query: Query) -> Reply:
         model = self.model(query.model)
         return as_json({"models": list(self.loaders), "rescorers": model.rescorers})
+
+    def guide(self, query: Query) -> Reply:
+        """What the page needs besides."""
+        model = self.model(query.model)
+        return as_json(
+            {
+                "help": rescorer_help(model._bundle),
+                "examples": examples(model),
+                "separator": model._bundle.settings.language.word_separator,
+                "longest_prefix": LONGEST_PREFIX,
+                "learns": model._options.history is not None,
+            }
+        )
+
+    def complete(self, query: Query) -> Reply:
+        found = self.model(query.model).complete(query.text, query.n, query.context)
+        return as_json({"input": query.text, "candidates": found})
+
+    def _learner(self, query: Query) -> Model:
+        if (model := self.model(query.model))._options.history is None:
+            raise NotAllowedError(
+                "only the first bundle learns, and only with `serve --history FILE`"
+            )
+        return model
+
+    def learn(self, query: Query) -> Reply:
+        self._learner(query).learn(query.reading, query.text, query.context)
+        return as_json({"learnt": True})
+
+    def forget(self, query: Query) -> Reply:
+        return as_json({"forgotten": self._learner(query).forget(query.reading, query.text)})
 
     def convert(self, query: Query) -> Reply:
         return as_json(
@@ -144,6 +183,7 @@ class Service:
 
     def routes(self) -> dict[str, Callable[[Query], Reply]]:
         calls = (self.models, self.convert, self.segments, self.explain, self.stages, self.stage)
-        return {f"/api/{call.__name__}": call for call in calls} | {
+        others = (self.guide, self.complete, self.learn, self.forget)
+        return {f"/api/{call.__name__}": call for call in (*calls, *others)} | {
             "/transliterate": self.transliterate
         }

@@ -12,7 +12,7 @@ from urllib.parse import parse_qsl
 import msgspec
 
 from wfst_p2t.errors import Error
-from wfst_p2t.serve.api import Query, Reply, Service, as_json
+from wfst_p2t.serve.api import WRITING_ROUTES, NotAllowedError, Query, Reply, Service, as_json
 from wfst_p2t.serve.listening import Deadline, Listener
 
 LARGEST_BODY = 1 << 18
@@ -81,14 +81,30 @@ class _Handler(BaseHTTPRequestHandler):
         if len(hosts) > 1 or not found or (found[1] or found[2]) not in names:
             raise _RefusedError(403, "this server does not answer to that Host; see --allow-host")
 
-    def _fields(self, query: str) -> Any:
+    def _check_writer(self) -> None:
+        """Another site's page can send a form here, but neither JSON nor our own Origin."""
+        if self.command != "POST":
+            raise _RefusedError(405, "a route that writes takes only POST")
+        if self.headers.get_content_type() != "application/json":
+            raise _RefusedError(
+                415, "a route that writes takes only Content-Type: application/json"
+            )
+        own = {f"{scheme}://{self.headers['Host']}".lower() for scheme in ("http", "https")}
+        origins = {each.lower() for each in self.headers.get_all("Origin", ())}
+        if origins - own or self.headers.get("Sec-Fetch-Site", "none") not in (
+            "same-origin",
+            "none",
+        ):
+            raise _RefusedError(403, "a route that writes takes requests only from its own origin")
+
+    def _fields(self, query: str, only_json: bool) -> Any:
         if self.command == "POST":
             if not re.fullmatch("[0-9]{1,18}", size := self.headers.get("Content-Length", "")):
                 raise _RefusedError(411, "send a Content-Length")
             if int(size) > LARGEST_BODY:
                 raise _RefusedError(413, f"a request may have {LARGEST_BODY:,} bytes")
             body = self.rfile.read(int(size)).decode("utf-8-sig")
-            if not re.match(r"\w+=", body):
+            if only_json or not re.match(r"\w+=", body):
                 return msgspec.json.decode(body)
             query = body
         return dict(parse_qsl(query, keep_blank_values=True, errors="strict", max_num_fields=50))
@@ -100,7 +116,10 @@ class _Handler(BaseHTTPRequestHandler):
             return self.server.page[route]
         if route not in self.server.routes:
             raise _RefusedError(404, f"the routes are {', '.join(self.server.routes)}")
-        return self.server.routes[route](msgspec.convert(self._fields(query), Query, strict=False))
+        if writes := route in WRITING_ROUTES:
+            self._check_writer()
+        fields = self._fields(query, writes)
+        return self.server.routes[route](msgspec.convert(fields, Query, strict=False))
 
     def parse_request(self) -> bool:
         # Some clients send UTF-8 unescaped, and two of its bytes would be taken for spaces.
@@ -114,6 +133,8 @@ class _Handler(BaseHTTPRequestHandler):
             self._send(200, self._reply())
         except _RefusedError as refusal:
             self.send_error(*refusal.args)
+        except NotAllowedError as refusal:
+            self.send_error(403, str(refusal))
         except (Error, ValueError, msgspec.DecodeError, RecursionError) as error:
             self.send_error(400, str(error))
 

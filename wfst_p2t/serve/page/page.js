@@ -3,6 +3,15 @@
 
 const $ = (id) => document.getElementById(id);
 const FIELDS = ["text", "context", "expect"];
+const COLUMNS = {
+  word: "The word as it is written. The last row is the end of the sentence.",
+  reading: "Its phonemes.",
+  source: "What offered it: the lexicon, the number grammar, your own words and so on.",
+  order: "How many words long the n-gram was that matched.",
+  "pron.": "The cost of this reading for this word, with any typing slip.",
+  "n-gram": "The cost of the word after the words before it.",
+};
+let bundle = { help: {}, learns: false };
 let latest = 0;
 let choices = [];
 
@@ -12,8 +21,11 @@ function element(tag, properties, ...children) {
   return node;
 }
 
+const button = (onclick, ...children) => element("button", { type: "button", onclick }, ...children);
+
 async function ask(route, request) {
-  const response = await fetch(`api/${route}`, { method: "POST", body: JSON.stringify(request) });
+  const headers = { "Content-Type": "application/json" };
+  const response = await fetch(`api/${route}`, { method: "POST", headers, body: JSON.stringify(request) });
   const reply = await response.json();
   if (!response.ok) throw new Error(reply.error);
   return reply;
@@ -24,44 +36,95 @@ function request() {
   return { model: $("model").value, rescorers, ...Object.fromEntries(FIELDS.map((id) => [id, $(id).value])) };
 }
 
+function fill(fields) {
+  FIELDS.forEach((id) => ($(id).value = fields[id] ?? ""));
+  $("text").focus();
+  return update();
+}
+
+// Numbers get two decimals, and their columns go to the right.
+function showTable(id, heading, rows, help = {}) {
+  const className = (at) => (typeof rows[0]?.[at] === "number" ? "number" : "");
+  const cell = (value, at) => element("td", { className: className(at) }, typeof value === "number" ? value.toFixed(2) : value);
+  const titles = heading.map((name, at) => element("th", { className: className(at), title: help[name] ?? "" }, name));
+  $(id).replaceChildren(...(rows.length ? [titles, ...rows.map((row) => row.map(cell))] : []).map((cells) => element("tr", {}, ...cells)));
+}
+
 function showSteps(account) {
   const names = Object.keys(account.steps[0]?.rescorers ?? {});
-  const costs = account.steps.map((s) => [s.pronunciation, s.ngram, ...names.map((name) => s.rescorers[name])]);
   const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
-  const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
-  const fixed = (numbers) => [...numbers, sum(numbers)].map((number) => number.toFixed(2));
+  const costs = account.steps.map((s) => [s.pronunciation, s.ngram, ...names.map((name) => s.rescorers[name])]);
   const totals = (costs[0] ?? []).map((_, column) => sum(costs.map((each) => each[column])));
-  $("steps").replaceChildren(
-    row("th", ["word", "reading", "source", "order", "pron.", "n-gram", ...names, "cost"]),
-    ...account.steps.map((s, at) => row("td", [s.surface, s.reading, s.source, s.order, ...fixed(costs[at])])),
-    row("td", ["total", "", "", "", ...fixed(totals)]),
-  );
+  const rows = account.steps.map((s, at) => [s.surface, s.reading, s.source, `${s.order}`, ...costs[at], sum(costs[at])]);
+  const help = { ...COLUMNS, ...Object.fromEntries(names.map((name) => [name, bundle.help[name] ?? ""])), cost: "The sum of the row." };
+  showTable("steps", Object.keys(help), [...rows, ["total", "", "", "", ...totals, sum(totals)]], help);
+  $("columns").replaceChildren(...Object.entries(help).flatMap(([name, line]) => [element("dt", {}, name), element("dd", {}, line)]));
+  $("explained").textContent = account.text;
 }
 
-function showCandidates({ candidates, expected }) {
+function showVerdict(verdict, asked) {
+  $("comparison").hidden = !verdict;
+  if (!verdict) return;
+  $("verdict").textContent = `${asked.expect}: ${verdict.summary}`;
+  const cause = ({ models }) => Object.keys(models).sort((a, b) => Math.abs(models[b]) - Math.abs(models[a]))[0] ?? "";
+  const rows = verdict.differences.map((d) => [d.answer, d.answer_cost, d.expected, d.expected_cost, d.expected_cost - d.answer_cost, cause(d)]);
+  showTable("differences", ["answer", "cost", "expected", "cost", "extra", "mostly from"], rows);
+}
+
+async function teach(asked, text) {
+  if (!bundle.learns) return;
+  const choice = { model: asked.model, reading: asked.text, text, context: asked.context };
+  const undo = async () => {
+    await ask("forget", choice);
+    $("status").replaceChildren(`Forgot ${text}.`);
+    $("text").focus();
+    await update();
+  };
+  await ask("learn", choice);
+  $("status").replaceChildren(`Learnt ${text}. `, button(() => undo().catch(showError), "Forget it"));
+  await update();
+  $("candidates").querySelector("button")?.focus();
+}
+
+function showCandidates({ candidates, expected }, asked) {
   const accounts = [...candidates];
   if (expected?.account && !accounts.some((each) => each.text === expected.account.text)) accounts.push(expected.account);
-  const buttons = accounts.map((each) => element("button", {}, each.text, " ", element("small", {}, each.cost.toFixed(2))));
-  const choose = (chosen) => {
-    buttons.forEach((button, at) => button.setAttribute("aria-pressed", at === chosen));
+  const explain = (chosen) => {
+    buttons.forEach((each, at) => each.setAttribute("aria-pressed", at === chosen));
     showSteps(accounts[chosen]);
   };
-  buttons.forEach((button, at) => (button.onclick = () => choose(at)));
-  $("candidates").replaceChildren(...buttons.map((button) => element("li", {}, button)));
-  $("verdict").textContent = expected ? `The expected text: ${expected.reason}` : "";
-  choose(0);
+  const buttons = accounts.map(({ text, cost }, at) => {
+    const pick = () => {
+      explain(at);
+      teach(asked, text).catch(showError);
+    };
+    return Object.assign(button(pick, text, element("small", {}, cost.toFixed(2))), { onfocus: () => explain(at) });
+  });
+  $("candidates").replaceChildren(...buttons.map((each) => element("li", {}, each)));
+  explain(0);
 }
 
-function showSegments({ segments }) {
-  const menus = segments.map((segment) => {
-    const menu = element("select", { title: segment.reading }, ...segment.candidates.map((c) => new Option(c.text, c.text)));
+// A completion moves to the left context, so that the next words are offered.
+function showCompletions({ candidates }, asked) {
+  const accept = (text) => fill({ context: [asked.context, text].filter(Boolean).join(bundle.separator) });
+  const offers = candidates.map(({ text }) => button(() => accept(text), text));
+  $("completions").replaceChildren(...(offers.length ? [element("small", {}, asked.text ? "Complete" : "Next"), ...offers] : []));
+}
+
+function showSegments({ segments }, focused) {
+  const menus = segments.map((segment, at) => {
+    const options = segment.candidates.map((c) => new Option(c.text, c.text));
+    const menu = element("select", { title: segment.reading, ariaLabel: segment.reading }, ...options);
     menu.onchange = () => {
       choices = [...choices.filter(([start]) => start !== segment.start), [segment.start, segment.end, menu.value]];
-      ask("segments", { ...request(), n: 10, choices }).then(showSegments, showError);
+      ask("segments", { ...request(), n: 10, choices }).then((reply) => showSegments(reply, at), showError);
     };
     return menu;
   });
-  $("segments").replaceChildren(...menus);
+  const text = segments.map((each) => each.candidates[0].text).join(bundle.separator);
+  const keep = bundle.learns && choices.length ? [button(() => teach(request(), text).catch(showError), "Learn this")] : [];
+  $("segments").replaceChildren(...menus, ...keep);
+  menus[focused]?.focus();
 }
 
 function showStages(stages, asked) {
@@ -69,7 +132,7 @@ function showStages(stages, asked) {
     const links = ["fst", "txt", "dot", "svg"].map((format) =>
       element("a", { href: `api/stage?${new URLSearchParams({ ...asked, stage: name, format })}` }, `.${format}`));
     const drawing = new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
-    return [element("h3", {}, name, element("small", {}, `${states} states`), ...links), element("div", { className: "drawing" }, drawing)];
+    return [element("h3", {}, name, element("small", {}, `${states} states`), ...links), element("div", { className: "wide" }, drawing)];
   });
   $("stages").replaceChildren(...parts.flat());
 }
@@ -81,29 +144,46 @@ function showError(error) {
 async function update() {
   const turn = ++latest;
   const asked = request();
+  const show = (route, more, draw) =>
+    ask(route, { ...asked, ...more }).then((reply) => turn === latest && draw(reply), (error) => turn === latest && showError(error));
   choices = [];
   $("error").textContent = "";
   history.replaceState(null, "", `#${new URLSearchParams(asked)}`);
+  $("completions").replaceChildren();
+  const completing = (asked.text || asked.context) && asked.text.length <= bundle.longest_prefix;
+  if (completing) show("complete", { n: 6 }, (reply) => showCompletions(reply, asked));
   if (!asked.text) return void ($("results").hidden = true);
-  try {
-    const replies = await Promise.all([ask("explain", { ...asked, n: 6 }), ask("segments", { ...asked, n: 10 }), ask("stages", asked)]);
-    if (turn !== latest) return;
-    showCandidates(replies[0]);
-    showSegments(replies[1]);
-    showStages(replies[2], asked);
+  await show("explain", { n: 6 }, (reply) => {
+    showCandidates(reply, asked);
+    showVerdict(reply.expected, asked);
     $("results").hidden = false;
-  } catch (error) {
-    if (turn === latest) showError(error);
-  }
+  });
+  await Promise.all([show("segments", { n: 10 }, showSegments), show("stages", {}, (reply) => showStages(reply, asked))]);
 }
 
 async function chooseBundle(model, chosen) {
-  const { models, rescorers } = await ask("models", { model });
-  $("model").replaceChildren(...models.map((name) => new Option(name, name, false, name === model)));
-  const boxes = Object.entries(rescorers).map(([name, usual]) =>
-    element("label", {}, element("input", { type: "checkbox", value: name, checked: chosen?.includes(name) ?? usual, onchange: update }), name));
-  $("rescorers").replaceChildren(...(boxes.length ? ["Rescorers", ...boxes] : []));
+  bundle = Object.assign(...(await Promise.all([ask("models", { model }), ask("guide", { model })])));
+  $("model").replaceChildren(...bundle.models.map((name) => new Option(name, name, false, name === model)));
+  const boxes = Object.entries(bundle.rescorers).map(([name, usual]) => {
+    const box = element("input", { type: "checkbox", value: name, checked: chosen?.includes(name) ?? usual, onchange: update });
+    return element("label", {}, box, ` ${name} `, element("small", {}, bundle.help[name]));
+  });
+  $("rescorers").replaceChildren(...boxes);
+  $("rescoring").hidden = !boxes.length;
+  const tries = bundle.examples.map((each) => button(() => fill(each), [each.context, each.text].filter(Boolean).join(" + ")));
+  $("examples").replaceChildren(element("small", {}, "Try"), ...tries);
+  $("teaching").textContent = bundle.learns ? "pick one to teach it" : "with --history, picking one teaches it";
+  $("status").replaceChildren();
   await update();
+}
+
+function moveFocus(event) {
+  const stops = [$("text"), ...$("results").querySelectorAll("main:not([hidden]) #candidates button")];
+  const at = stops.indexOf(event.target);
+  const step = { ArrowDown: 1, ArrowUp: -1, Escape: -at, Enter: at ? 0 : 1 }[event.key];
+  if (at < 0 || !step || event.isComposing) return;
+  event.preventDefault();
+  stops[at + step]?.focus();
 }
 
 let timer;
@@ -114,5 +194,9 @@ $("form").oninput = () => {
   timer = setTimeout(update, 120);
 };
 $("form").onsubmit = (event) => event.preventDefault();
-$("model").onchange = () => chooseBundle($("model").value).catch(showError);
+$("model").onchange = () => {
+  FIELDS.forEach((id) => ($(id).value = ""));
+  chooseBundle($("model").value).catch(showError);
+};
+document.onkeydown = moveFocus;
 chooseBundle(saved.get("model") ?? "", saved.get("rescorers")?.split(",")).catch(showError);

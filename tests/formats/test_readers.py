@@ -109,3 +109,8 @@ def test_an_alternations_first_branch_is_read(tmp_path, caplog):
     assert "c:4: words in an alternation's later branches skipped: 1, such as 'uh'" in caplog.text
     with pytest.raises(InputError, match="inside an alternation"):
         read_ctm(write(tmp_path, "c", text[:30].rpartition("\n")[0]))
+
+
+def test_a_header_without_an_input_column_is_not_scored(tmp_path):
+    with pytest.raises(InputError, match="g:1: the header must name"):
+        read_gold(write(tmp_path, "g", "id\texpected\n1\t雨\n"))

@@ -309,7 +309,7 @@ def _tables(path: Path, children: tuple[Path, ...]) -> tuple[dict[str, Any], str
         text = "\n".join(line for _, line in lines(path, blank=True))
     try:
         tables = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     if path.resolve() in children:
         raise InputError(f"{path} extends itself: remove one `extends`")

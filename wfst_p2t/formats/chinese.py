@@ -14,7 +14,7 @@ from wfst_p2t.writing.script import HAN
 CEDICT = re.compile(r"(\S+) (\S+) \[([^\]]*)\] /(.*)")
 ALL_HAN = re.compile(f"[{HAN}]+")
 TAIWAN_READING = re.compile(r"Taiwan pr\. \[([^\]]*)\]")
-OFFENSIVE = re.compile(r"\([^)]*\b(derog|vulgar|offensive|slur)")
+OFFENSIVE = re.compile(r"\([^()]*\b(derog|vulgar|offensive|slur)")
 MINOR = 0.1  # the weight of a variant spelling's reading, or of Taiwan's where CC-CEDICT notes it
 
 
@@ -69,7 +69,7 @@ def read_unihan_frequencies(path: StrPath, encoding: str | None) -> Iterator[Lis
         if found := re.fullmatch(r"U\+([0-3]?[0-9A-F]{4})\tkHanyuPinlu\t(.*)", line):
             counts = [
                 (reading, int(count))
-                for reading, count in re.findall(r"(\S+)\((\d{1,15})\)", found[2])
+                for reading, count in re.findall(r"(\w{1,12})\((\d{1,15})\)", found[2])
             ]
             total = sum(count for _, count in counts) or 1
             yield from (

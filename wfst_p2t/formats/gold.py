@@ -40,6 +40,8 @@ def _from_table(path: StrPath, table: Table) -> Iterator[Item]:
             omissions.note("columns of unknown meaning ignored", line, name)
     omissions.report()
     roles = table.roles or ["reading", "word"]
+    if "reading" not in roles or "word" not in roles:
+        raise bad_line(path, line, "the header must name an `input` and an `expected` column")
     for number, cells in table.rows:
         # A column without a name holds another accepted answer.
         extra = [at for at in range(len(cells)) if at >= len(roles) or names[at : at + 1] == [""]]
@@ -50,7 +52,7 @@ def _from_table(path: StrPath, table: Table) -> Iterator[Item]:
             if r == role
         ]
         answers += (cells[at] for at in extra if "word" in roles[:at])
-        if "reading" not in roles or not any(answers):
+        if not any(answers):
             raise bad_line(path, number, "no expected text: write the input, a tab and the answer")
         typed, context = column(roles, "reading", cells), column(roles, "context", cells)
         yield Item(number, typed, tuple(filter(None, answers)), context)

@@ -37,7 +37,15 @@ def roles_of(cells: Sequence[str]) -> list[Role] | None:
         inputs = [at for at, name in enumerate(names) if name in TEXT_NAMES]
         if inputs and "word" in roles[: inputs[0]] + roles[inputs[0] + 1 :]:
             roles[inputs[0]] = "reading"
-    return roles if "word" in roles and ("reading" in roles or "weight" in roles) else None
+    if "word" in roles and ("reading" in roles or "weight" in roles):
+        return roles
+    # As in `id, expected`: a header that lacks a column, which the reader then asks for.
+    lacking = (
+        "unknown" not in roles
+        and {"unused", "weight"} & {*roles}
+        and {"word", "reading"} & {*roles}
+    )
+    return roles if lacking else None
 
 
 def column(roles: Sequence[Role], role: Role, cells: Sequence[str]) -> str:

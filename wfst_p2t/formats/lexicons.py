@@ -103,10 +103,9 @@ def read_lexicon(path: StrPath, encoding: str | None = None) -> Iterator[Listing
     """`word<TAB>phones[<TAB>weight]`, Kaldi's lexicon or lexiconp, HTK's dictionary, or CMUdict."""
     omissions = Omissions(name_of(path))
     for number, word, reading, weight in _cells(_table(path, encoding)):
-        if not word or not reading:
+        if not word or not (phones := fields(reading)):
             raise bad_line(path, number, "expected a word, a tab and its reading")
-        phones = fields(reading)
-        if phones[0] == "[]" or (phones[1:] and re.fullmatch(r"\[.*\]", phones[0])):
+        if phones[1:] and re.fullmatch(r"\[.*\]", phones[0]):
             phones = phones[1:]  # HTK's output symbol
         # HTK's short pause ends a reading. Anywhere else, `sp` may be a language's own phone.
         said = [

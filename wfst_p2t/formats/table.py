@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
@@ -81,7 +82,8 @@ def read_table(lines: Iterable[Line], is_data: Callable[[list[str]], bool] | Non
 
 def quantity(text: str) -> float | None:
     """A finite number of 0 or more, as spreadsheets in any locale write it: 1,200, 2,5, 3%."""
-    plain = re.sub("[ '’\xa0\u202f]", "", text).removesuffix("%")
+    text = unicodedata.normalize("NFKC", text)
+    plain = re.sub("[ '’]", "", text).removesuffix("%")
     if THOUSANDS.fullmatch(plain):
         plain = plain.replace(",", "")
     elif re.fullmatch(r"\d[\d.]*,\d+(e[-+]?\d+)?", plain, re.I):

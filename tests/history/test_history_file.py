@@ -128,3 +128,23 @@ def test_the_commands(run, tiny_path, tmp_path):
     assert [run("forget", *own, "あめです", "飴です")[0] for _ in range(2)] == [0, 1]
     assert run("convert", *own, "あめです")[1] == "雨です\n"
     assert run("learn", "あめ", "飴")[0] == run("learn", *own, "あめ")[0] == 2
+
+
+def test_a_snapshot_gives_what_its_choices_would(tiny, tmp_path, monkeypatch):
+    monkeypatch.setattr("wfst_p2t.history.history.MOST_UNSAVED", 3)
+    choices = [("あめです", "飴です"), ("ぞまです", "宙です"), ("まる7", "⑦"), ("きょう", "今日")]
+    plain, saving = tiny.using(), tiny.using(history=tmp_path / "h.db")
+    for choice in choices:
+        saving.learn(*choice)
+    assert saving._history._store.snapshot(tiny._bundle.manifest.checksum)[1] == 3
+    monkeypatch.undo()
+    for choice in choices:
+        plain.learn(*choice)
+    for forgotten in (None, choices[3], choices[1]):
+        if forgotten:
+            assert plain.forget(*forgotten) and saving.forget(*forgotten)
+        loaded = tiny.using(history=tmp_path / "h.db")
+        for typed, _ in choices:
+            ours, theirs = (each.nbest(typed, 1)[0] for each in (loaded, plain))
+            assert (ours.text, ours.cost) == (theirs.text, pytest.approx(theirs.cost, abs=1e-3))
+    assert "宙".encode() not in (tmp_path / "h.db").read_bytes()

@@ -129,7 +129,7 @@ def test_the_cache_by_hand_and_its_decay(tiny, monkeypatch):
 
 def test_many_hashes_at_once_are_those_of_each_word():
     words = ["a", "ab", "ba", "𠮷野家", "x" * 70]
-    assert hashed(word_ids("\t".join(words) + "\t"), 0).tolist() == [key_of([w]) for w in words]
+    assert hashed(word_ids("\t".join(words) + "\t"), 0).tolist() == [key_of((w,)) for w in words]
 
 
 @pytest.mark.parametrize("choice", [("", "雨"), ("あめ", " "), (["あ"], "亜"), ("あ" * 1001, "亜")])

@@ -113,7 +113,9 @@ class Cascade:
         if (source, prune) not in window.extra:
             rival = partial(self._listed_path, window) if prune else None
             words = source.words(window.phonemes, window.length, rival)
-            window.extra[source, prune] = [w._replace(cost=w.cost + self.word_cost) for w in words]
+            if source.name != "learnt":  # their costs come from their rivals', which include this
+                words = [word._replace(cost=word.cost + self.word_cost) for word in words]
+            window.extra[source, prune] = words
         return window.extra[source, prune]
 
     def words(self, stretch: Stretch, beams: Beams) -> Lattice:

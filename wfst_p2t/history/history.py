@@ -14,6 +14,7 @@ from wfst_p2t.decode.windows import WINDOW
 from wfst_p2t.errors import InputError
 from wfst_p2t.fst.engine import Lattice
 from wfst_p2t.fst.graph import Word
+from wfst_p2t.history import snapshot
 from wfst_p2t.history.choice import Choice
 from wfst_p2t.history.learning import as_answer, learnt
 from wfst_p2t.history.memory import Memory
@@ -25,6 +26,7 @@ from wfst_p2t.words.user.reader import Reader
 
 LONGEST_CHOICE = 1000  # characters
 ANSWER_COST = -25.0  # below that of a user's word when it is typed alone
+MOST_UNSAVED = 2000  # choices after the snapshot, which each load must add up
 SEARCHED_CHOICES = 5000  # the newest, for the words that followed a word
 # The search for one input, and the words before it, with a change to its cascade.
 Searching = Callable[[Callable[[Cascade], Cascade]], tuple[Search, Words]]
@@ -70,7 +72,7 @@ class History:
         self.reader, self._lock = reader, threading.RLock()
         self._store, self._memory = Store(path, language, contents), Memory(bundle, reader)
         self._version: object = None
-        self._deletions, self._last = -1, 0
+        self._deletions, self._last, self._unsaved = -1, 0, 0
         self.memory().sources()  # damage is reported at load, and the first answer is not late
 
     def contents(self) -> bytes:
@@ -88,16 +90,37 @@ class History:
             other._store, other._version = Store(None, self._store.language, self.contents()), None
         return other
 
+    def _caught_up(self) -> None:
+        bundle, deletions = self._memory.bundle, self._store.deletions()
+        memory, last, unsaved = self._memory, self._last, self._unsaved
+        if anew := deletions != self._deletions:
+            data, last = self._store.snapshot(bundle.manifest.checksum)
+            memory, unsaved = (
+                snapshot.from_bytes(data, bundle, self.reader)
+                if data
+                else Memory(bundle, self.reader),
+                0,
+            )
+        choices, newest = self._store.since(last)
+        if anew and not last:  # time ends at 0, so that no number overflows
+            memory = replace(memory, time=-len(choices))
+        self._memory, self._last = memory.with_choices(choices), newest
+        self._deletions, self._unsaved = deletions, unsaved + len(choices)
+
     def memory(self) -> Memory:
         with self._lock:
             if (version := self._store.version()) != self._version:
-                memory, last, deletions = self._memory, self._last, self._store.deletions()
-                anew = deletions != self._deletions
-                choices, last = self._store.since(0 if anew else last)
-                memory = Memory(memory.bundle, self.reader, -len(choices)) if anew else memory
-                self._memory = memory.with_choices(choices)
-                self._version, self._deletions, self._last = version, deletions, last
+                self._caught_up()
+                self._version = version
             return self._memory
+
+    def _save_snapshot(self) -> None:
+        """If one is due. Only a model that learns or forgets writes to the file."""
+        memory = self.memory()
+        if self._unsaved >= MOST_UNSAVED:
+            data, bundle = snapshot.to_bytes(memory), memory.bundle.manifest.checksum
+            self._store.save_snapshot(bundle, data, self._last, self._deletions)
+            self._unsaved = 0
 
     def applied(self, typed: object, cascade: Cascade) -> Cascade:
         memory = self.memory()
@@ -118,11 +141,14 @@ class History:
         wins = search.writer.text(reranking.nbest(search, history, 1)[0].words) == text
         with self._lock:
             self._store.add(choice if wins and not memory.answer(typed) else as_answer(choice))
+            self._save_snapshot()
 
     def forget(self, reading: str, text: str) -> bool:
         _check(reading, text)
         with self._lock:
-            return self._store.remove(self.reader.input_key(reading), text)
+            found = self._store.remove(self.reader.input_key(reading), text)
+            self._save_snapshot()
+            return found
 
     def beginning(self, prefix: str, most: int) -> list[Choice]:
         with self._lock:

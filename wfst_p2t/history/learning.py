@@ -7,7 +7,7 @@ and those that only the model's answer has lose it, until the choice wins by a m
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 import msgspec
@@ -20,13 +20,14 @@ from wfst_p2t.fst.graph import Word
 from wfst_p2t.history.alignment import Change, aligned
 from wfst_p2t.history.choice import Choice, Lesson, Weights
 from wfst_p2t.history.memory import Memory
-from wfst_p2t.rescore.cache.table import SEPARATOR
+from wfst_p2t.rescore.cache.table import EMPTY, SEPARATOR
 from wfst_p2t.words.lexicon.entries import FIXED
 from wfst_p2t.words.lexicon.usage import ALL_HIRAGANA
 
 Gram = tuple[str, ...]
 ROUNDS = 3
-MARGIN, OVERSHOOT = 1.5, 1.1  # the choice gains its gap times the second, plus the first
+MARGIN = 1.5
+ORDER_SHARES = {2: 1.0, 3: 2.0}  # a trigram is less likely to be met where it does not apply
 FRESH_SHARE = 0.8
 # Nats for a word whatever its neighbours. They are few, so that homophones keep their places
 # elsewhere, unless the word was chosen with no neighbours to learn from.
@@ -54,12 +55,11 @@ def _signs(before: Words, after: Words) -> dict[Gram, int]:
 
 def _update(signs: dict[Gram, int], needed: float, is_lone: bool) -> Weights:
     """Weights by which the chosen words gain this much."""
-    in_context = sum(sign * sign for gram, sign in signs.items() if gram[1:])
+    shares = {gram: ORDER_SHARES[len(gram)] for gram in signs if gram[1:]}
+    total = sum(share * signs[gram] ** 2 for gram, share in shares.items())
     own = min(needed / 2, LONE_WORD_WEIGHT) if is_lone else WORD_WEIGHT
-    return [
-        (round(sign * (needed / in_context if gram[1:] else own), 3), list(gram))
-        for gram, sign in signs.items()
-    ]
+    steps = {gram: needed * share / total for gram, share in shares.items()}
+    return [(round(sign * steps.get(gram, own), 3), list(gram)) for gram, sign in signs.items()]
 
 
 def _fresh(signs: dict[Gram, int], needed: float) -> Weights:
@@ -97,7 +97,9 @@ def _new_words(writer: Writer, change: Change) -> Iterator[tuple[str, str, float
     for run in [[w] for each in runs for w in each] if writer.language.word_separator else runs:
         overlapping = [w for w in change.before if w.start < run[-1].end and run[0].start < w.end]
         cost = min(max(_cost(overlapping) + NEW_WORD_BEHIND, LEAST_WORD_COST), MOST_WORD_COST)
-        needed = any(map(_is_new, run)) or cost < _cost(run)
+        # A listed word of one kana would be offered all over every input.
+        is_short = writer.language.typing == "kana" and len(_reading(writer, run)) < 2
+        needed = any(map(_is_new, run)) or (cost < _cost(run) and not is_short)
         if (
             needed
             and run[-1].end - run[0].start <= LONGEST_NEW_WORD
@@ -157,7 +159,7 @@ class _Learner:
                 search.score_path([*own, *right], left, endings).cost for own in (before, after)
             ]
             theirs, ours = ([*left[-2:], *own, *right[:2]] for own in (before, after))
-            signs, needed = _signs(theirs, ours), OVERSHOOT * max(costs[1] - costs[0], 0) + MARGIN
+            signs, needed = _signs(theirs, ours), max(costs[1] - costs[0], 0) + MARGIN
             is_lone = sum(bool(word.surface) for word in ours) == 1
             self.lesson.weights += _update(signs, needed, is_lone)
             self.fresh += _fresh(signs, needed)
@@ -165,6 +167,11 @@ class _Learner:
 
     def learnt(self) -> Choice:
         search, whole, best = self.converted()
+        rejected = _grams([*whole.history[-1:], *best.words])
+        if self.memory.fresh and search.writer.text(best.words) != self.text:
+            # A gap that included fresh weights would grow with each change of mind.
+            self.memory = replace(self.memory, fresh=(), fresh_table=EMPTY)
+            search, whole, best = self.converted()
         for attempt in range(ROUNDS + 1):
             writer, words = search.writer, whole.own(best.words)
             changes = aligned(search, whole, words, self.text)
@@ -180,7 +187,11 @@ class _Learner:
                 break
             # Without its counts, which would hide how far behind the choice is.
             search, whole, best = self.converted(self.choice(writer, whole.history, []))
-        self.lesson.fresh = self.fresh
+        rejected -= _grams([*whole.history[-1:], *words])
+        self.lesson.fresh = [
+            *((0.0, list(gram)) for gram in rejected if len(gram) == 2),
+            *self.fresh,
+        ]
         return self.choice(search.writer, whole.history, words)
 
 

@@ -1,6 +1,5 @@
 """The cache model and the learnt words that some choices amount to. It never changes."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -21,7 +20,6 @@ HALF_LIFE = 20_000  # later choices
 FRESH_CORRECTIONS = 20  # over which a fresh weight fades to nothing
 # Each table and word list has a small recent part, so that one more choice costs little.
 MOST_RECENT_KEYS, MOST_RECENT_WORDS, MOST_RECENT_ANSWERS = 4000, 300, 1000
-MOST_COUNTED = 1_500_000  # the newest words; older ones have little say, and would slow loading
 BORROWED_COST = 10.0  # of a word that only the bundle of its day had
 Columns = tuple[Array, Array, Array]
 
@@ -29,9 +27,8 @@ Columns = tuple[Array, Array, Array]
 def _counts(choices: Sequence[Choice], growth: Array) -> tuple[Columns, float]:
     """Of words and pairs, and the sum of the words'."""
     sizes = np.array([choice.words.count(SEPARATOR) for choice in choices])
-    oldest = int(np.searchsorted(sizes.cumsum(), sizes.sum() - MOST_COUNTED, "right"))
-    ids, sizes = word_ids("".join([choice.words for choice in choices[oldest:]])), sizes[oldest:]
-    counts, opens = growth[oldest:].repeat(sizes), sizes.cumsum() - sizes
+    ids = word_ids("".join([choice.words for choice in choices]))
+    counts, opens = growth.repeat(sizes), sizes.cumsum() - sizes
     words, known = hashed(ids, 0), ids != 0
     paired = known & np.roll(known, 1)
     paired[opens] = False
@@ -56,6 +53,17 @@ def _weights(lessons: Sequence[tuple[float, Weights]]) -> Iterator[Columns]:
         if order == 3:
             yield hashed(hashed(ids[1], 0), ids[0]), zeros, zeros
         yield keys, zeros, np.array([weight for weight, _ in own], np.float32)
+
+
+def fresh_table(fresh: Sequence[Weights], growth: float) -> Table:
+    """Of several corrections that name a pair, the newest counts. It may cancel them with a 0."""
+    newest = {
+        tuple(pair): weight * (1 - age / FRESH_CORRECTIONS)
+        for age, own in reversed([*enumerate(fresh)])
+        for weight, pair in own
+    }
+    weights = [(weight, list(pair)) for pair, weight in newest.items()]
+    return Table.of(*_weights([(growth, weights)])) if weights else EMPTY
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,15 +131,10 @@ class Memory:
         counts, total = _counts(choices, growth)
         weights = _weights([(g, lesson.weights) for g, _, lesson in taught]) if taught else ()
         older, recent = self.tables[0], self.tables[1] + Table.of(counts, *weights)
-        words = [
-            (surface, reading, cost + max(-math.log(g / growth[-1]), 0))
-            for g, _, lesson in taught
-            for surface, reading, cost in lesson.words
-        ]
+        words = [word for _, _, lesson in taught for word in lesson.words]
         words += self._borrowed(choices)
         new = [lesson.fresh for _, _, lesson in reversed(taught) if lesson.fresh]
         fresh = (*new, *self.fresh)[:FRESH_CORRECTIONS]
-        faded = [(growth[-1] * (1 - age / FRESH_CORRECTIONS), own) for age, own in enumerate(fresh)]
         settled, answers = self.answers
         answers = {**answers, **{c.typed: c.text for _, c, lesson in taught if lesson.alone}}
         return replace(
@@ -139,7 +142,7 @@ class Memory:
             time=self.time + len(choices),
             total=self.total + total,
             fresh=fresh,
-            fresh_table=Table.of(*_weights(faded)) if new else self.fresh_table,
+            fresh_table=fresh_table(fresh, growth[-1]) if new else self.fresh_table,
             tables=(older + recent, EMPTY) if len(recent) > MOST_RECENT_KEYS else (older, recent),
             batches=self._with_words(words) if words else self.batches,
             answers=({**settled, **answers}, {})

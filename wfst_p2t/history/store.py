@@ -18,6 +18,9 @@ SCHEMA = (
     f"""CREATE TABLE choices (id INTEGER PRIMARY KEY AUTOINCREMENT, language TEXT NOT NULL,
         {" TEXT NOT NULL, ".join(Choice._fields)} TEXT NOT NULL, checksum INTEGER NOT NULL)""",
     "CREATE INDEX by_input ON choices (language, typed)",
+    # What the choices up to `last` add up to, so that a long history loads fast. It can be remade.
+    """CREATE TABLE snapshots (language TEXT PRIMARY KEY, bundle TEXT NOT NULL,
+        last INTEGER NOT NULL, checksum INTEGER NOT NULL, data BLOB NOT NULL)""",
     "CREATE TABLE deletions (count INTEGER NOT NULL)",
     "INSERT INTO deletions VALUES (0)",
     f"PRAGMA application_id = {APPLICATION}",
@@ -173,10 +176,29 @@ class Store:
             return False
         self._run("BEGIN IMMEDIATE")
         with self._errors(), self._own:
+            first = f"(SELECT min(id) FROM choices WHERE {condition})"
+            self._run(f"DELETE FROM snapshots WHERE last >= {first}", self.language, typed, text)
             self._run(f"DELETE FROM choices WHERE {condition}", self.language, typed, text)
             self._run("UPDATE deletions SET count = count + 1")
         self._run("PRAGMA wal_checkpoint(TRUNCATE)")  # the log holds the text too
         return True
+
+    def snapshot(self, bundle: str) -> tuple[bytes, int]:
+        """Its data and its last choice's id; or nothing and 0."""
+        query = "SELECT data, last, checksum FROM snapshots WHERE language = ? AND bundle = ?"
+        for data, last, checksum in self._run(query, self.language, bundle):
+            if not isinstance(data, bytes) or zlib.crc32(data + repr(last).encode()) != checksum:
+                raise self._damaged("a snapshot's checksum does not match")
+            return data, last
+        return b"", 0
+
+    def save_snapshot(self, bundle: str, data: bytes, last: int, deletions: int) -> None:
+        """Unless something was forgotten since the count of `deletions` was read."""
+        values = (self.language, bundle, last, zlib.crc32(data + repr(last).encode()), data)
+        statement = (
+            "INSERT OR REPLACE INTO snapshots SELECT ?, ?, ?, ?, ? FROM deletions WHERE count = ?"
+        )
+        self._run(statement, *values, deletions)
 
     def contents(self) -> bytes:
         return self._own.serialize()

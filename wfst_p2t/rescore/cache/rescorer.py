@@ -33,7 +33,7 @@ class Cache(Rescorer):
 
     def _numbers(self, words: Sequence[Word]) -> tuple[float, float]:
         """An n-gram's count and weight, before decay."""
-        surfaces = [word.surface for word in words]
+        surfaces = tuple([word.surface for word in words])
         key = key_of(surfaces)
         found = [each for table in self.tables if all(surfaces) and (each := table.get(key))]
         return sum(count for count, _ in found), sum(weight for _, weight in found)

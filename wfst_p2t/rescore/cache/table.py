@@ -3,9 +3,8 @@
 No label is involved, so a table suits any bundle. The hashes are those of the kernel's CacheScorer.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,15 +24,13 @@ def hashed(key: Any, value: Any) -> Any:
     return key ^ key >> 32
 
 
-def key_of(words: Sequence[str]) -> int:
+@lru_cache(1 << 14)
+def key_of(words: tuple[str, ...]) -> int:
     """An n-gram's key starts from its last word."""
-    key = 0
-    for word in reversed(words):
-        total = 0
-        for char in reversed(word):
-            total = (total * TEXT_BASE + ord(char) + 1) & ALL
-        key = hashed(key, hashed(total, 0) & LOW)
-    return key
+    total = 0
+    for char in reversed(words[0]):
+        total = (total * TEXT_BASE + ord(char) + 1) & ALL
+    return int(hashed(key_of(words[1:]) if words[1:] else 0, hashed(total, 0) & LOW))
 
 
 def word_ids(text: str) -> Array:

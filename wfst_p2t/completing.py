@@ -19,6 +19,7 @@ Offer = tuple[str, str, str]  # a text, its reading and its source
 LONGEST_PREFIX = 200
 # The user's own phrases lead the model's by the first, and follow one another by the second.
 OWN_AHEAD, OWN_STEP = 1.0, 0.6
+OWN_SHARE = 3  # they get one place in so many, since a short prefix begins many an old phrase
 MOST_SEARCHED = 30  # choices
 
 
@@ -76,6 +77,8 @@ def completions(
     found = _distinct((search.writer.candidate(each.words, each.cost) for each in allowed), n)
     first, own = found[0].cost - OWN_AHEAD if found else 0.0, dict[str, Candidate]()
     for text, reading, source in _own(completer, prefix, reader, literals, history):
+        if found and len(own) >= max(n // OWN_SHARE, 1):
+            break
         if not (search.suppression and search.suppression.holds(text)):
             token = Token(text, reading, 0, len(prefix), source)
             own.setdefault(text, Candidate(text, first + OWN_STEP * len(own), (token,)))

@@ -50,7 +50,7 @@ def test_a_users_words_and_choices_come_first():
     ja.learn("へいしゃのぐぬぬ", "弊社の具奴々")
     assert texts(ja, "ぞま")[0] == "宙禍" and texts(ja, ":え")[0] == "😀"
     assert "今日もお疲れさまでした" in texts(ja, "きょ")
-    assert not any("東京" in text for text in texts(ja, "とうきょ"))
+    assert "東京" not in texts(ja, "とうきょ") and "東京" in texts(wfst_p2t.load("ja"), "とうきょ")
     assert texts(ja, "osew")[0] == "お世話になっております"
     assert texts(ja, "ぐぬ")[0] == texts(ja, "", 5, "弊社の")[0] == "具奴々"
 

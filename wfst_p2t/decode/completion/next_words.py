@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from wfst_p2t.arrays import Array, run_starts
 from wfst_p2t.bundle.folder import Bundle
-from wfst_p2t.decode.completion.prefixes import words_of
+from wfst_p2t.decode.completion.prefixes import likeliest_entries, words_of
 from wfst_p2t.fst.engine import Engine
 from wfst_p2t.fst.graph import Word
 from wfst_p2t.ngram.model import EOS, UNK
@@ -38,6 +38,7 @@ class NextWords:
         marks = (lexicon.labels.item(e) for e in copied if lexicon.surface(e) in CLOSING_MARKS)
         self.closers = [EOS, *marks]
         self._listed = lru_cache(REMEMBERED)(self._cheap_children)
+        self.entries_below = lru_cache(REMEMBERED // 20)(partial(likeliest_entries, lexicon))
         self.word = lru_cache(REMEMBERED)(self._word)
         self.likely = lru_cache(REMEMBERED)(self._likely)
         self.closing_cost = lru_cache(REMEMBERED)(self._closing_cost)
@@ -82,8 +83,7 @@ class NextWords:
         return sorted(each for each in priced if each[0] <= most)
 
     def _word(self, label: int) -> Word:
-        entry = self.entry[label : label + 1]
-        return next(words_of(self.lexicon, entry, self.lexicon.costs[entry], 0, 0))
+        return next(words_of(self.lexicon, self.entry[label : label + 1]))
 
     def _closing_cost(self, history: tuple[int, ...]) -> float:
         """-ln of the probability that a clause ends here."""

@@ -1,8 +1,10 @@
 """The likeliest words and short phrases whose reading begins with the input."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from heapq import heapify, heappop, heappush
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from heapq import heapify, heappop, heappush, nsmallest
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,18 +14,18 @@ from wfst_p2t.decode.cascade import Stretch, Window, Words
 from wfst_p2t.decode.completion.next_words import PREDICTED_SOURCES, NextWords
 from wfst_p2t.decode.completion.prefixes import (
     States,
-    entries_below,
+    likeliest_entries,
     reached,
     without_slips,
     words_of,
 )
-from wfst_p2t.decode.search import Derivation, Search, best_derivation
+from wfst_p2t.decode.search import Derivation, Search, best_derivation, best_path
 from wfst_p2t.fst.graph import Graph, Word
 from wfst_p2t.fst.tables import LexiconFst
 from wfst_p2t.words.user.source import UserWords
 
 MOST_STARTS = 6  # the earliest places where the unfinished word may begin
-SPARE_WORDS = 5  # tried at each, beyond those wanted
+SPARE_WORDS = 8  # last words that are tried, beyond those wanted
 LIKELY_COST, MOST_ADDED = 2.6, 4  # a phrase grows by up to this many words that cost this little
 ADDED_SHARE = 0.7  # of such a word's cost, since it also saves typing
 FREE_CLOSING_COST, MOST_CLOSING_COST = 4.0, 12.0  # a noun closes at about the first
@@ -35,6 +37,17 @@ class _Phrase(NamedTuple):
     cost: float
     words: tuple[Word, ...]
     added: int
+
+
+class _Option(NamedTuple):
+    """An entry that may finish the input, after the words for its beginning."""
+
+    total: float
+    head: _Phrase
+    lexicon: LexiconFst
+    entry: int
+    cost: float  # the entry's, before G
+    start: int
 
 
 def _cheapest(costs: Array, size: int) -> Array:
@@ -73,22 +86,28 @@ class Completer:
         if not (words := cascade.words(stretch, beams)):
             return None
         found = best_derivation(self.search.weighed(words, stretch, beams)).words
-        return _Phrase(
-            sum(self._cost(found[:at], w) for at, w in enumerate(found)), tuple(found), 0
-        )
+        # The other rescorers chose these words, but the words after them are priced without.
+        plain = replace(cascade, rescorers=[each for each in cascade.rescorers if each.first])
+        return _Phrase(best_path(plain.path_lattice(found, self.history, ())).cost, tuple(found), 0)
 
     def _last_words(
-        self, lexicon: LexiconFst, states: States, before: Words, start: int
-    ) -> Iterator[Word]:
-        cascade, size = self.search.cascade, self.n + SPARE_WORDS
-        entries, costs = entries_below(lexicon, states)
-        by_source = np.full(256, np.inf, np.float32)
-        by_source[PREDICTED_SOURCES] = [cascade.source_costs[each] for each in PREDICTED_SOURCES]
-        costs = costs + lexicon.costs[entries] + by_source[lexicon.sources[entries]]
-        costs -= USER_BONUS * (lexicon is not cascade.lexicon)
-        recent = self.following.history([*self.history, *before])
-        best = _cheapest(costs + self.following.costs(recent, lexicon.labels_of(entries)), size)
-        return words_of(lexicon, entries[best], costs[best], start, self.length)
+        self, lexicon: LexiconFst, states: States, head: _Phrase, start: int
+    ) -> Iterator[_Option]:
+        cascade = self.search.cascade
+        is_own = lexicon is not cascade.lexicon
+        below = partial(likeliest_entries, lexicon) if is_own else self.following.entries_below
+        entries, costs = below(tuple(states.items()))
+        costs = costs + self._by_source[lexicon.sources[entries]] - USER_BONUS * is_own
+        recent = self.following.history([*self.history, *head.words])
+        totals = head.cost + costs + self.following.costs(recent, lexicon.labels[entries])
+        for at in _cheapest(totals, self.n + SPARE_WORDS).tolist():
+            yield _Option(totals.item(at), head, lexicon, entries.item(at), costs.item(at), start)
+
+    @cached_property
+    def _by_source(self) -> Array:
+        costs = np.full(256, np.inf, np.float32)
+        costs[PREDICTED_SOURCES] = [self.search.cascade.source_costs[n] for n in PREDICTED_SOURCES]
+        return costs
 
     def _begun(self, endings: Sequence[Sequence[int]]) -> Iterator[_Phrase]:
         """The input's words, the last of which may go on past its end."""
@@ -96,17 +115,20 @@ class Completer:
         window = self.search.cascade.window(source, 0, len(source))
         graph = without_slips(window.phonemes.graph()) if len(source) else Graph([], [0], [0.0])
         found = [(each, reached(each, graph, endings)) for each in self._lexicons()]
-        starts = sorted({start for _, own in found for start in own})
-        for start in starts[:MOST_STARTS]:
-            if head := self._head(window, start):
-                for lexicon, own in found:
-                    states = own.get(start, {})
-                    for word in (
-                        self._last_words(lexicon, states, head.words, start) if states else ()
-                    ):
-                        yield _Phrase(
-                            head.cost + self._cost(head.words, word), (*head.words, word), 0
-                        )
+        options: list[_Option] = []
+        for start in sorted({start for _, own in found for start in own})[:MOST_STARTS]:
+            head = self._head(window, start)
+            for lexicon, own in found:
+                if head and start in own:
+                    options += self._last_words(lexicon, own[start], head, start)
+        options = nsmallest(self.n + SPARE_WORDS, options, key=attrgetter("total"))
+        for lexicon, _ in found:
+            mine = [each for each in options if each.lexicon is lexicon]
+            words = words_of(lexicon, np.array([each.entry for each in mine], int)) if mine else ()
+            for each, word in zip(mine, words, strict=True):
+                word = word._replace(start=each.start, end=self.length, cost=each.cost)
+                before = each.head.words
+                yield _Phrase(each.head.cost + self._cost(before, word), (*before, word), 0)
 
     def _closed(self, phrase: _Phrase) -> Derivation:
         """Japanese words are short, and a stem such as ござい is no place to stop."""

@@ -15,6 +15,7 @@ from wfst_p2t.input.language import FIRST_PHONEME
 from wfst_p2t.writing.tables import table
 
 States = dict[int, float]  # of a lexicon's tree, each with the cost of typing its way there
+MOST_ENTRIES = 1000  # of the commonest that begin so; only those are weighed in context
 LONGEST_WORD = 24  # positions that the unfinished word may have taken
 TYPING_BEAM = 4.0
 UNFINISHED = re.compile("[b-df-hj-np-tv-z]{1,3}$", re.I)
@@ -104,7 +105,7 @@ def reached(
     return found
 
 
-def entries_below(lexicon: LexiconFst, states: States) -> tuple[Array, Array]:
+def _entries_below(lexicon: LexiconFst, states: States) -> tuple[Array, Array]:
     """The entries of these states and of their descendants, and what typing costs for each."""
     low, costs = np.array([*states]), np.array([*states.values()], np.float32)
     high, levels = low + 1, []
@@ -121,15 +122,28 @@ def entries_below(lexicon: LexiconFst, states: States) -> tuple[Array, Array]:
     return entries, costs
 
 
-def words_of(
-    lexicon: LexiconFst, entries: Array, costs: Array, start: int, end: int
-) -> Iterator[Word]:
-    """`costs` are all that is known of each before G."""
+def likeliest_entries(
+    lexicon: LexiconFst, states: tuple[tuple[int, float], ...]
+) -> tuple[Array, Array]:
+    """Of those below the states, each with its own cost and the typing's."""
+    entries, costs = _entries_below(lexicon, dict(states))
+    costs = costs + lexicon.costs[entries]
+    totals = costs + lexicon.lookahead[lexicon.labels_of(entries)]
+    kept = (
+        np.sort(np.argpartition(totals, MOST_ENTRIES)[:MOST_ENTRIES])
+        if len(totals) > MOST_ENTRIES
+        else slice(None)
+    )
+    return entries[kept], costs[kept]
+
+
+def words_of(lexicon: LexiconFst, entries: Array) -> Iterator[Word]:
+    """They have no place in the input yet."""
     labels = lexicon.labels_of(entries)
     columns = (
         labels,
         lexicon.units[entries],
-        costs,
+        lexicon.costs[entries],
         lexicon.lookahead[labels],
         lexicon.sources[entries],
         entries,
@@ -137,4 +151,4 @@ def words_of(
     for *row, reading in zip(
         *(each.tolist() for each in columns), lexicon.readings_of(entries), strict=True
     ):
-        yield Word._make((start, end, *row, lexicon.surface(row[-1]), tuple(reading), False))
+        yield Word._make((0, 0, *row, lexicon.surface(row[-1]), tuple(reading), False))

@@ -55,7 +55,8 @@ class LanguageModel:
         before = context[-LONGEST_CONTEXT:].strip()
         before += self.language.word_separator if before else ""
         marks = native_marks(self.language.typing)  # as in the text that it was trained on
-        tokens = self.network.tokens([(before + text).translate(marks) for text in texts])
+        after = "." * bool(self.language.word_separator)  # an utterance ends, as in G
+        tokens = self.network.tokens([(before + text).translate(marks) + after for text in texts])
         pairs = [[*differences(tokens[0], each)] for each in tokens]
         spans = [*dict.fromkeys(span for own in pairs for pair in own for span in pair)]
         cost = dict(zip(spans, self.network.costs(spans), strict=True))

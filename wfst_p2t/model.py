@@ -45,7 +45,6 @@ from wfst_p2t.ngram.model import UNK
 from wfst_p2t.parallel import core_count, ordered_map
 from wfst_p2t.progress import warn_of
 from wfst_p2t.rescore.syntax.acceptor import PhraseAcceptor
-from wfst_p2t.words.grammar.rewriter import Rewriter
 from wfst_p2t.words.lexicon.entries import SOURCES
 from wfst_p2t.words.p2g.speller import Method, Speller
 from wfst_p2t.words.user.dictionary import UserDictionary
@@ -59,6 +58,7 @@ if TYPE_CHECKING:  # these are imported on first use, so that converting starts 
     from wfst_p2t.history.history import History
     from wfst_p2t.inspect.explain import Explanation
     from wfst_p2t.inspect.trace import Trace
+    from wfst_p2t.words.grammar.rewriter import Rewriter
 
 LONGEST_INPUT = 100_000
 MOST_CANDIDATES = 10_000
@@ -90,7 +90,7 @@ class Model:
         options: Options,
         origin: StrPath,
         user: UserDictionary | None = None,
-        grammars: tuple[Rewriter, ...] = (),
+        grammars: tuple["Rewriter", ...] = (),
         history: "History | bytes | None" = None,
     ) -> None:
         if options.history is not None:  # a copy or another process may start in another folder
@@ -228,7 +228,7 @@ class Model:
         for mistakes in self._mistakes:
             source = TolerantInput(source, mistakes)
         _, cascade, suppression, literals = self._with_user()
-        if (grammars := self._grammars).all or literals:  # these read the input's own text
+        if (grammars := self._grammars).names or literals:  # these read the input's own text
             matcher, unknown = grammars.matcher(source), cascade.lexicon.lookahead.item(UNK)
             listed = (LiteralWords(each, unknown, matcher) for each in literals)
             cascade = replace(
@@ -369,7 +369,7 @@ class Model:
         )
 
     def unknown_phones(self, text: str) -> list[str]:
-        """What `convert` would pass through although it looks like a phone. Only for nl and en."""
+        """What `convert` would pass through although it looks like a phone. Not for ja or zh."""
         return self._typing["T"].unknown(text)
 
     def trace(self, text: Typed, context: str = "") -> "Trace":

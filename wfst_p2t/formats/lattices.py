@@ -12,7 +12,6 @@ import numpy as np
 from wfst_p2t.errors import InputError, bad_line
 from wfst_p2t.formats.binary_fst import is_binary_fst, parse_binary_fst
 from wfst_p2t.formats.phoneme_lattice import PhonemeLattice as PhonemeLattice
-from wfst_p2t.formats.slf import is_slf, read_slf
 from wfst_p2t.formats.text import StrPath, blocks, fields, lines, lines_of, name_of
 from wfst_p2t.formats.text_lattices import INDEX, Symbols, named, text_lattices
 from wfst_p2t.fst.arcs import Arcs, Fst
@@ -155,6 +154,8 @@ def read_lattices(
     text = lines_of(data, where, encoding)
     if "".join(text).lstrip().startswith(("[", "{")):
         return list(_from_json("\n".join(text), where))
+    from wfst_p2t.formats.slf import is_slf, read_slf  # so that converting starts fast
+
     if is_slf(text):
         return read_slf(text, where, acoustic_scale)
     return text_lattices(text, where, table, acoustic_scale)

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from wfst_p2t.fst.engine import Lattice
 from wfst_p2t.fst.graph import MARK, Arc, Graph
-from wfst_p2t.input.language import FIRST_PHONEME
+from wfst_p2t.input.language import FIRST_PHONEME, Language
 from wfst_p2t.input.typed import Input
 
 LONGEST_WORD = 64  # positions
@@ -25,6 +25,16 @@ class Machine(Protocol):
     def after(self, paths: Paths, text: str) -> Paths: ...
 
     def outputs(self, paths: Paths) -> dict[str, float]: ...
+
+
+def phoneme_names(language: Language, symbols: Sequence[str]) -> list[list[str]]:
+    """Each symbol, and the same without its tone or stress."""
+    return [[*dict.fromkeys((symbol, language.toneless(symbol)))] for symbol in symbols]
+
+
+def separators(language: Language) -> list[str]:
+    """What may stand between two phonemes in a reading."""
+    return ["", " ", "'"] if language.typing == "mandarin" else [language.phoneme_separator]
 
 
 def _merge(paths: Paths, others: Paths, cost: float = 0.0) -> None:

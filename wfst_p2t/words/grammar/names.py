@@ -1,4 +1,4 @@
-"""What a grammar may be called, and what it calls the phonemes."""
+"""Reading a user's grammars, and what each may be called."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,6 @@ from wfst_p2t.errors import InputError
 from wfst_p2t.formats.text import StrPath
 from wfst_p2t.formats.transducers import read_transducers
 from wfst_p2t.fst.arcs import Fst
-from wfst_p2t.input.language import Language
 from wfst_p2t.words.grammar.rewriter import Rewriter
 from wfst_p2t.words.lexicon.entries import SOURCES
 
@@ -23,16 +22,6 @@ def check_name(name: str, others: Sequence[str] = ()) -> None:
         raise InputError(f"a grammar's name is up to 64 letters, digits, - and _, not {name!r}")
     if name in TAKEN or name in others:
         raise InputError(f"the name {name!r} is taken: give the grammar another")
-
-
-def phoneme_names(language: Language, symbols: Sequence[str]) -> list[list[str]]:
-    """Each symbol, and the same without its tone or stress."""
-    return [[*dict.fromkeys((symbol, language.toneless(symbol)))] for symbol in symbols]
-
-
-def separators(language: Language) -> list[str]:
-    """What may stand between two phonemes in a reading."""
-    return ["", " ", "'"] if language.typing == "mandarin" else [language.phoneme_separator]
 
 
 def named_grammars(given: Fst | StrPath, name: str | None, taken: Sequence[str]) -> list[Rewriter]:

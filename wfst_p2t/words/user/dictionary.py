@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from wfst_p2t.errors import InputError
 from wfst_p2t.formats.omissions import Omissions
 from wfst_p2t.formats.text import StrPath, name_of
-from wfst_p2t.formats.user_words import read_user_words
 from wfst_p2t.formats.user_words.rows import Problem, UserWord
 from wfst_p2t.words.user.literals import Literals
 from wfst_p2t.words.user.reader import Literal, Readable, Reader
@@ -87,6 +86,10 @@ class UserDictionary:
     def with_file(
         self, reader: Reader, path: StrPath, encoding: str | None
     ) -> tuple["UserDictionary", list[str]]:
+        from wfst_p2t.formats.user_words.files import (
+            read_user_words,  # so that converting starts fast
+        )
+
         found = list(read_user_words(path, reader.typable, encoding))
         changed, new, problems = self._sorted_out(
             reader, (e for e in found if isinstance(e, UserWord))

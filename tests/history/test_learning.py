@@ -136,3 +136,10 @@ def test_many_hashes_at_once_are_those_of_each_word():
 def test_a_bad_choice_is_refused(tiny, choice):
     with pytest.raises(wfst_p2t.InputError, match="1 to 1,000 characters"):
         tiny.using().learn(*choice)
+
+
+def test_a_reading_with_digits_is_given_as_it_was_typed():
+    ja = wfst_p2t.load("ja")
+    ja.learn("まる7", "⑦")
+    found = ja.nbest("まる7", 10)
+    assert found[0].tokens[0].reading == "まる7" and not any("<" in each.text for each in found)

@@ -15,7 +15,8 @@ from wfst_p2t.writing.marks import native_marks, z_key_symbols
 from wfst_p2t.writing.script import OTHER
 
 PASSTHROUGH, P2G = SOURCES.index("passthrough"), SOURCES.index("p2g")
-PUNCTUATION, USER = SOURCES.index("punctuation"), SOURCES.index("user")
+PUNCTUATION = SOURCES.index("punctuation")
+BUNDLE_SOURCES = frozenset(SOURCES) - {"user", "learnt"}
 SOURCE_NAMES = dict(enumerate(SOURCES)) | {FIXED: "fixed"}
 
 
@@ -68,9 +69,7 @@ class Writer:
             raise damaged_model("a word has a source or a phoneme that does not exist")
         reading = self.language.phoneme_separator.join([symbols[label] for label in phonemes])
         source = self._names[word.source]
-        if (word.source >= FIRST_GRAMMAR or word.source == USER) and min(
-            phonemes, default=0
-        ) < FIRST_PHONEME:
+        if source not in BUNDLE_SOURCES and min(phonemes, default=0) < FIRST_PHONEME:
             reading = self._copy(word) or reading  # it holds digits or letters
         if word.source in (PASSTHROUGH, PUNCTUATION) or not surface:
             surface = reading = self._copy(word) or reading

@@ -160,3 +160,11 @@ def test_what_cannot_be_used_stops_the_build_with_a_remedy(tmp_path, tables, fil
 def test_a_recipe_in_an_unknown_encoding(tmp_path):
     with pytest.raises(wfst_p2t.InputError, match="save the recipe as UTF-8"):
         wfst_p2t.compile_bundle(write(tmp_path, "r.toml", b"# \x81\x20\xff\n"), tmp_path / "b")
+
+
+def test_what_word_lists_and_character_tables_lose_is_reported(tmp_path, caplog):
+    tables = LEXICON + '[[prior]]\npath = "counts"\n[[characters]]\npath = "chars"\n'
+    files = {"counts": "猫 3\n犬 2\n", "chars": "根\tね\n子\tこ\n寝\tne\n"}
+    compiled(tmp_path, "ja", tables, lexicon="猫\tねこ\n", **files)
+    assert "counts:2: words that the bundle does not list ignored: 1, such as '犬'" in caplog.text
+    assert "chars:3: readings that cannot be typed left out: 1, such as '寝/ne'" in caplog.text

@@ -14,7 +14,7 @@ from wfst_p2t.compile.adapt.build import adapted
 from wfst_p2t.compile.borrowing import bases, borrowed_bigram, with_bigram
 from wfst_p2t.compile.characters import character_parts, segmenter_accuracy
 from wfst_p2t.compile.corpora import annotate_corpora, casing_for
-from wfst_p2t.compile.coverage import coverage
+from wfst_p2t.compile.coverage import coverage, report_unlisted
 from wfst_p2t.compile.dictionaries import (
     frequencies,
     latin_frequencies,
@@ -38,6 +38,7 @@ from wfst_p2t.files import cache_folder, clear_scratch
 from wfst_p2t.formats.characters import read_characters
 from wfst_p2t.formats.encoding import remedy
 from wfst_p2t.formats.lexicons import Listing
+from wfst_p2t.formats.omissions import Omissions
 from wfst_p2t.formats.text import StrPath
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.input.grammars import typing_grammars
@@ -84,12 +85,10 @@ def _lexicon(
         builder.add_name_variants()
     if language.typing == "phones":
         builder.add_p2g()
-    characters = [
-        each
-        for source in recipe.characters
-        for each in read_characters(root / source.path, language.typing, source.encoding)
-    ]
-    builder.add_characters(characters)
+    characters: list[Listing] = []
+    for source in recipe.characters:
+        characters += (own := read_characters(root / source.path, language.typing, source.encoding))
+        builder.add_characters(own, Omissions(str(root / source.path)))
     builder.add_symbols(symbol_names(recipe, root))
     parts = builder.parts()
     if language.typing == "phones":
@@ -146,6 +145,9 @@ def _training_text(
         raise InputError(
             f"{recipe.name}: no word has a reading; add a [[lexicon]] or an annotated corpus"
         )
+    for prior, counts in zip(recipe.prior, priors, strict=True):
+        if (root / prior.path).is_file():
+            report_unlisted(prior, root, counts, text.vocabulary)
     return text
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
 from wfst_p2t.compile.imported import Imported, unigrams
@@ -65,6 +66,20 @@ def _check_script(corpus: Corpus, root: Path) -> None:
     lost = sum(each.lost for each in reports)
     for omissions in reports:  # a folder is judged as a whole
         omissions.report(0 if lost > kept else None)
+
+
+def report_unlisted(
+    prior: Source, root: Path, words: Iterable[str], vocabulary: Vocabulary
+) -> None:
+    """A word list only weighs the words that have a reading."""
+    known, omissions = (
+        {surface for surface, _ in vocabulary.usage},
+        Omissions(str(root / prior.path)),
+    )
+    for word in (word for word in words if word not in known):
+        line = 0 if omissions.kinds else line_with(root / prior.path, prior.encoding, word)
+        omissions.note("words that the bundle does not list ignored", line, word)
+    omissions.report()
 
 
 def coverage(

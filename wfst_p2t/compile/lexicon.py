@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from wfst_p2t.formats.lexicons import Listing
+from wfst_p2t.formats.omissions import Omissions
 from wfst_p2t.fst.arcs import Arcs
 from wfst_p2t.input.language import FIRST_PHONEME, Language
 from wfst_p2t.input.units import label_map
@@ -73,9 +74,17 @@ class LexiconBuilder:
     def add_symbols(self, names: Iterable[tuple[str, str]]) -> None:
         self.other_entries += symbol_entries(names, self.listed)
 
-    def add_characters(self, listed: Iterable[Listing]) -> None:
-        readings = ((each.surface, self._reading(each.reading)) for each in listed)
-        self.other_entries += character_entries((r for r in readings if r[1]), self.listed)
+    def add_characters(self, listed: Iterable[Listing], omissions: Omissions) -> None:
+        readings = []
+        for each in listed:
+            if labels := self._reading(each.reading):
+                readings.append((each.surface, labels))
+            else:
+                example = f"{each.surface}/{each.reading}"
+                omissions.lose("readings that cannot be typed left out", each.line, example)
+        omissions.report(len(readings))
+        added = [entry for entry in self.other_entries if entry.source == "character"]
+        self.other_entries += character_entries(readings, [*self.listed, *added])
 
     def add_name_variants(self) -> None:
         surnames = (e for e in self.listed if self.vocabulary.tags[e.word].endswith(SURNAME))

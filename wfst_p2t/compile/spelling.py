@@ -1,14 +1,15 @@
 """What a language that is typed as phones adds: guessed readings, P2G and the spelling checker."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from wfst_p2t.compile.corpora import Annotation
 from wfst_p2t.compile.dictionaries import listings
-from wfst_p2t.compile.recipe import Dictionary, Recipe
+from wfst_p2t.compile.recipe import Dictionary, Recipe, Source
 from wfst_p2t.compile.words import form_counts
 from wfst_p2t.formats.lexicons import Listing
+from wfst_p2t.formats.omissions import Omissions
 from wfst_p2t.formats.text import lines
 from wfst_p2t.input.language import Language
 from wfst_p2t.parts import Parts
@@ -50,6 +51,17 @@ def unlisted_readings(
     return guessed_readings(listed, wanted, language) if wanted else []
 
 
+def _word_list(source: Source, root: Path, language: Language) -> Iterator[str]:
+    omissions, kept = Omissions(str(root / source.path)), 0
+    for number, line in lines(root / source.path, source.encoding):
+        if _is_word(word := language.folded(line.strip())):
+            kept += 1
+            yield word
+        else:
+            omissions.lose("lines that are not one word skipped", number, line)
+    omissions.report(kept)
+
+
 def spelling_parts(recipe: Recipe, root: Path, language: Language, vocabulary: Vocabulary) -> Parts:
     plan = recipe.p2g
     sources = [
@@ -61,12 +73,8 @@ def spelling_parts(recipe: Recipe, root: Path, language: Language, vocabulary: V
         for each in listings(source, root, recipe, language)
     ]
     frequency = {key[0]: usage.frequency + usage.prior for key, usage in vocabulary.usage.items()}
-    others = (
-        language.folded(line.strip())
-        for each in plan.word_list
-        for _, line in lines(root / each.path, each.encoding)
-    )
+    others = (word for each in plan.word_list for word in _word_list(each, root, language))
     return {
         **p2g_parts(listed, language, plan.order, plan.max_ngrams),
-        **checker_parts(frequency, filter(_is_word, others), plan.links),
+        **checker_parts(frequency, others, plan.links),
     }

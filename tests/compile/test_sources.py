@@ -87,6 +87,7 @@ def test_two_cases_of_a_word_keep_the_contexts_of_both(tmp_path, caplog):
         ("ID,Freq.,Reading (kana),Word\n7,3,ねこ,猫\n", [("猫", "ねこ", 3)]),
         ("猫\tねこ\t1,200\n根\tね\t2,5\n", [("猫", "ねこ", 1200), ("根", "ね", 2.5)]),
         ("猫;ねこ;1.200,5\n根;ね;0,125\n", [("猫", "ねこ", 1200.5), ("根", "ね", 0.125)]),
+        ("prob word phones\n0.5 ox AA1 K S\n", [("ox", "AA1 K S", 0.5)]),
         ("読み\tよみ\n", [("読み", "よみ", 1)]),
     ],
 )

@@ -16,6 +16,7 @@ from wfst_p2t.formats.text import StrPath, fields, lines, name_of
 COMMENT = re.compile(r";;;|##|#(\s|$)")
 TRAILING_COMMENT = re.compile(r"\s# ")
 PROBABILITY = re.compile(r"\d{1,3}(\.\d*)?(e-\d{1,3})?", re.ASCII)
+SPACED_HEADER = re.compile("[a-z ]+")
 VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 
 
@@ -50,13 +51,13 @@ def _table(path: StrPath, encoding: str | None) -> Table:
         for number, line in lines(path, encoding)
         if not COMMENT.match(line)
     )
-    first = next(kept, (0, ""))
-    if roles := roles_of(fields(first[1]) if first[1].isascii() and first[1].islower() else ()):
-        first = (first[0], "\t".join(fields(first[1]))) if "unknown" not in roles else first
-    table = read_table(chain([first], kept))
+    number, first = next(kept, (0, ""))
+    if SPACED_HEADER.fullmatch(first) and "unknown" not in (roles_of(fields(first)) or ["unknown"]):
+        first = "\t".join(fields(first))
+    table = read_table(chain([(number, first)], kept))
+    cuts = len(table.roles) - 1 if table.roles else 1
     spaced = (
-        (n, re.split(" +", cells[0], maxsplit=1) if len(cells) == 1 else cells)
-        for n, cells in table.rows
+        (n, row if row[1:] else re.split(" +", row[0], maxsplit=cuts)) for n, row in table.rows
     )
     return table._replace(rows=spaced)
 

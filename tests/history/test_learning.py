@@ -143,3 +143,10 @@ def test_a_reading_with_digits_is_given_as_it_was_typed():
     ja.learn("まる7", "⑦")
     found = ja.nbest("まる7", 10)
     assert found[0].tokens[0].reading == "まる7" and not any("<" in each.text for each in found)
+
+
+def test_a_word_with_a_tab_can_be_chosen_and_rejected(tiny):
+    model = tiny.using()
+    for text in ("雨\t雨です", "飴です", "雨\t雨です"):
+        model.learn("あめです", text)
+        assert model.convert("あめです") == text

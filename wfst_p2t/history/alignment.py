@@ -12,6 +12,7 @@ from wfst_p2t.decode.candidates import P2G
 from wfst_p2t.decode.cascade import UNPRUNED, Stretch, Words
 from wfst_p2t.decode.expected import partial_matches, writing
 from wfst_p2t.decode.search import Search, best_derivation
+from wfst_p2t.fst.engine import Lattice
 from wfst_p2t.fst.graph import Word
 from wfst_p2t.ngram.model import UNK
 from wfst_p2t.words.lexicon.entries import FIXED, SOURCES
@@ -21,11 +22,18 @@ LEARNT, LEARNT_BONUS = SOURCES.index("learnt"), 20.0
 LONGEST_SEARCHED = 60  # positions; a longer change is not cut into words
 
 
+Place = tuple[int, int]  # in the text, and in the input
+
+
 class Change(NamedTuple):
     """The model's words for a stretch of the input, and the user's."""
 
     before: Words
     after: Words
+
+    @property
+    def is_changed(self) -> bool:
+        return self.before is not self.after
 
 
 def _unchanged(surfaces: Sequence[str], text: str, separator: str) -> list[tuple[int, int]]:
@@ -41,10 +49,8 @@ def _unchanged(surfaces: Sequence[str], text: str, separator: str) -> list[tuple
 def _pieces(search: Search, best: Words, text: str) -> Iterator[tuple[Words, str | None]]:
     """Runs of the model's words, each with what the text has in its place, or None for the same."""
     separator, native = search.writer.language.word_separator, search.writer.native
-    surfaces, text = (
-        [native(search.writer.surface(word)) + separator for word in best],
-        text + separator,
-    )
+    surfaces = [native(search.writer.surface(word)) + separator for word in best]
+    text += separator
     # Between two cuts lie some words and some text. A cut is an index into each.
     cuts = [(0, 0)]
     for at, place in _unchanged(surfaces, native(text), separator):
@@ -57,12 +63,15 @@ def _pieces(search: Search, best: Words, text: str) -> Iterator[tuple[Words, str
         yield best[first:last], None if same else text[start:end].removesuffix(separator)
 
 
+def _all_words(search: Search, stretch: Stretch) -> Lattice | None:
+    is_short = stretch.end - stretch.start <= LONGEST_SEARCHED
+    return search.words(stretch, UNPRUNED) if is_short else None
+
+
 def _listed(search: Search, stretch: Stretch, text: str) -> Words | None:
     """The likeliest words of any source that write the text."""
-    cascade = search.cascade
-    if stretch.end - stretch.start > LONGEST_SEARCHED or not (
-        words := search.words(stretch, UNPRUNED)
-    ):
+    cascade, words = search.cascade, _all_words(search, stretch)
+    if not words:
         return None
     graph = writing(words.graph(), search.writer, text)
     # A word that was learnt whole must not lose to the rare characters that it is written with.
@@ -76,30 +85,24 @@ def _listed(search: Search, stretch: Stretch, text: str) -> Words | None:
     return best_derivation(cascade.rescored(scored, stretch, UNPRUNED)).words
 
 
-def _with_new_word(search: Search, stretch: Stretch, text: str) -> Words:
-    """One word of the source FIXED, between any listed words or kana at the text's two ends."""
+def _gap(search: Search, stretch: Stretch, text: str) -> tuple[Place, Place]:
+    """Where the text's new word begins and ends, once listed words or kana are off its two ends."""
     writer, separator = search.writer, search.writer.language.word_separator
-    first, last = (
-        (0, stretch.start),
-        (len(text + separator), stretch.end),
-    )  # in the text, in the input
-    if stretch.end - stretch.start <= LONGEST_SEARCHED and (
-        words := search.words(stretch, UNPRUNED)
-    ):
+    starts, ends = {(0, stretch.start)}, {(len(text + separator), stretch.end)}
+    if words := _all_words(search, stretch):
         graph = words.graph()
-        listed = replace(graph, arcs=[a for a in graph.arcs if words.word(a.label).source != P2G])
-        heads, tails = (
-            partial_matches(listed, writer, text, backward) for backward in (False, True)
-        )
-        heads = {(at, end) for at, end in heads if separator or ALL_HIRAGANA.fullmatch(text[:at])}
-        tails = {(at, end) for at, end in tails if separator or ALL_HIRAGANA.fullmatch(text[at:])}
-        pairs = product([first, *heads], [last, *tails])
-        gaps = ((a, b) for a, b in pairs if a[0] < b[0] and a[1] < b[1])
-        first, last = min(gaps, key=lambda gap: (gap[1][0] - gap[0][0], gap[1][1] - gap[0][1], gap))
-    before, new, after = (
-        each.removesuffix(separator)
-        for each in (text[: first[0]], text[first[0] : last[0]], text[last[0] :])
-    )
+        graph = replace(graph, arcs=[a for a in graph.arcs if words.word(a.label).source != P2G])
+        heads, tails = (partial_matches(graph, writer, text, back) for back in (False, True))
+        starts |= {each for each in heads if separator or ALL_HIRAGANA.fullmatch(text[: each[0]])}
+        ends |= {each for each in tails if separator or ALL_HIRAGANA.fullmatch(text[each[0] :])}
+    gaps = ((a, b) for a, b in product(starts, ends) if a[0] < b[0] and a[1] < b[1])
+    return min(gaps, key=lambda gap: (gap[1][0] - gap[0][0], gap[1][1] - gap[0][1], gap))
+
+
+def _with_new_word(search: Search, stretch: Stretch, text: str) -> Words:
+    first, last = _gap(search, stretch, text)
+    parts = text[: first[0]], text[first[0] : last[0]], text[last[0] :]
+    before, new, after = (p.removesuffix(search.writer.language.word_separator) for p in parts)
     head = _listed(search, stretch._replace(end=first[1]), before) if before else []
     tail = _listed(search, stretch._replace(start=last[1]), after) if after else []
     if head is None or tail is None:
@@ -115,32 +118,29 @@ def aligned(search: Search, whole: Stretch, best: Words, text: str) -> list[Chan
     separator = search.writer.language.word_separator
     pieces = list(_pieces(search, best, text))
 
-    def change(first: int, last: int) -> Change | None:
-        """For some neighbouring pieces together."""
-        before = [word for words, _ in pieces[first:last] for word in words]
-        own = (
-            search.writer.text(words) if new is None else new for words, new in pieces[first:last]
-        )
-        stretch = whole._replace(start=before[0].start, end=before[-1].end, history=(), endings=())
-        after = _listed(search, stretch, separator.join(own))
-        return Change(before, after) if after else None
+    def stretch_of(words: Words) -> Stretch:
+        return whole._replace(start=words[0].start, end=words[-1].end, history=(), endings=())
+
+    def changed(at: int, may_go_back: bool) -> tuple[int, int, Change]:
+        """With the pieces that it takes: a neighbour may cover another part of the input now."""
+        for first, last in dict.fromkeys(
+            [(at, at + 1), (at - may_go_back, min(at + 2, len(pieces)))]
+        ):
+            before = [word for words, _ in pieces[first:last] for word in words]
+            texts = (new or search.writer.text(words) for words, new in pieces[first:last])
+            if after := _listed(search, stretch_of(before), separator.join(texts)):
+                return first, last, Change(before, after)
+        words, new = pieces[at]
+        return at, at + 1, Change(words, _with_new_word(search, stretch_of(words), new or ""))
 
     changes: list[Change] = []
     at = 0
     while at < len(pieces):
-        words, piece = pieces[at]
-        first, last, found = at, at + 1, Change(words, words)
-        if piece is not None:
-            # A neighbour that looks unchanged may cover another part of the input now.
-            back = bool(changes) and changes[-1].before is changes[-1].after
-            spans = dict.fromkeys([(at, at + 1), (at - back, min(at + 2, len(pieces)))])
-            tried = ((*span, change(*span)) for span in spans)
-            own = whole._replace(start=words[0].start, end=words[-1].end, history=(), endings=())
-            first, last, found = next(((a, b, c) for a, b, c in tried if c), None) or (
-                at,
-                at + 1,
-                Change(words, _with_new_word(search, own, piece)),
-            )
-        changes[len(changes) - (at - first) :] = [found]
+        words, new = pieces[at]
+        if new is None:
+            first, last, change = at, at + 1, Change(words, words)
+        else:
+            first, last, change = changed(at, bool(changes) and not changes[-1].is_changed)
+        changes[len(changes) - (at - first) :] = [change]
         at = last
     return changes

@@ -81,10 +81,8 @@ def _is_new(word: Word) -> bool:
 
 def _new_words(writer: Writer, change: Change) -> Iterator[tuple[str, str, float]]:
     """Those that L lacks, or has only at too high a cost. Kana between them are not new."""
-    if (
-        not any(map(_is_new, change.after))
-        and _cost(change.after) <= _cost(change.before) + FAR_BEHIND
-    ):
+    is_far = _cost(change.after) > _cost(change.before) + FAR_BEHIND
+    if not is_far and not any(map(_is_new, change.after)):
         return
     had = {(word.start, word.end, word.surface) for word in change.before}
 
@@ -97,14 +95,11 @@ def _new_words(writer: Writer, change: Change) -> Iterator[tuple[str, str, float
     for run in [[w] for each in runs for w in each] if writer.language.word_separator else runs:
         overlapping = [w for w in change.before if w.start < run[-1].end and run[0].start < w.end]
         cost = min(max(_cost(overlapping) + NEW_WORD_BEHIND, LEAST_WORD_COST), MOST_WORD_COST)
+        said, size = _reading(writer, run), run[-1].end - run[0].start
         # A listed word of one kana would be offered all over every input.
-        is_short = writer.language.typing == "kana" and len(_reading(writer, run)) < 2
+        is_short = writer.language.typing == "kana" and len(said) < 2
         needed = any(map(_is_new, run)) or (cost < _cost(run) and not is_short)
-        if (
-            needed
-            and run[-1].end - run[0].start <= LONGEST_NEW_WORD
-            and (said := _reading(writer, run))
-        ):
+        if needed and said and size <= LONGEST_NEW_WORD:
             yield writer.text(run), said, round(cost, 2)
 
 
@@ -148,7 +143,7 @@ class _Learner:
         """
         reach, known = search.cascade.reach, len(self.lesson.weights)
         for nth, (before, after) in enumerate(changes):
-            if before is after or any(word.source == FIXED for word in after):
+            if not changes[nth].is_changed or any(word.source == FIXED for word in after):
                 continue
             left = [*whole.history, *(w for each in changes[:nth] for w in each.after)][-reach:]
             right = [word for each in changes[nth + 1 :] for word in each.after][:reach]
@@ -176,11 +171,9 @@ class _Learner:
             writer, words = search.writer, whole.own(best.words)
             changes = aligned(search, whole, words, self.text)
             words = [word for change in changes for word in change.after]
-            if attempt == ROUNDS or all(before is after for before, after in changes):
+            if attempt == ROUNDS or not any(change.is_changed for change in changes):
                 break
-            new = [
-                word for c in changes if c.before is not c.after for word in _new_words(writer, c)
-            ]
+            new = [word for c in changes if c.is_changed for word in _new_words(writer, c)]
             if new and not attempt:
                 self.lesson.words += new
             elif not self.teach(search, whole, changes):

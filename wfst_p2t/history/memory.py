@@ -42,7 +42,7 @@ def _weights(lessons: Sequence[tuple[float, Weights]]) -> Iterator[Columns]:
     """With a row of zeros for each word and pair of a longer n-gram, as the kernel needs."""
     for order in (1, 2, 3):
         own = [(g * w, gram) for g, each in lessons for w, gram in each if len(gram) == order]
-        text = "".join([word + SEPARATOR for _, gram in own for word in gram])
+        text = "".join([w.replace(SEPARATOR, " ") + SEPARATOR for _, gram in own for w in gram])
         if not own:
             continue
         ids, zeros = word_ids(text).reshape(-1, order).T, np.zeros(len(own), np.float32)

@@ -95,12 +95,9 @@ class History:
         memory, last, unsaved = self._memory, self._last, self._unsaved
         if anew := deletions != self._deletions:
             data, last = self._store.snapshot(bundle.manifest.checksum)
-            memory, unsaved = (
-                snapshot.from_bytes(data, bundle, self.reader)
-                if data
-                else Memory(bundle, self.reader),
-                0,
-            )
+            memory, unsaved = Memory(bundle, self.reader), 0
+            if data:
+                memory = snapshot.from_bytes(data, bundle, self.reader)
         choices, newest = self._store.since(last)
         if anew and not last:  # time ends at 0, so that no number overflows
             memory = replace(memory, time=-len(choices))

@@ -65,10 +65,8 @@ class Completer:
 
     def _cost(self, before: Words, word: Word) -> float:
         """In G, and in the history if there is one."""
-        cascade, recent = (
-            self.search.cascade,
-            [*self.history, *before][-self.search.cascade.reach :],
-        )
+        cascade = self.search.cascade
+        recent = [*self.history, *before][-cascade.reach :]
         cost = self.following.cost(self.following.history(recent), word.label)
         learnt = sum(each.cost(recent, word, cost) for each in cascade.rescorers if each.first)
         return word.cost + cost + learnt
@@ -132,14 +130,11 @@ class Completer:
 
     def _closed(self, phrase: _Phrase) -> Derivation:
         """Japanese words are short, and a stem such as ござい is no place to stop."""
-        closing = 0.0
-        if self.search.writer.language.typing == "kana":
-            closing = self.following.closing_cost(
-                self.following.history([*self.history, *phrase.words])
-            )
-        return Derivation(
-            phrase.cost + max(min(closing, MOST_CLOSING_COST) - FREE_CLOSING_COST, 0), phrase.words
-        )
+        if self.search.writer.language.typing != "kana":
+            return Derivation(phrase.cost, phrase.words)
+        recent = self.following.history([*self.history, *phrase.words])
+        closing = min(self.following.closing_cost(recent), MOST_CLOSING_COST)
+        return Derivation(phrase.cost + max(closing - FREE_CLOSING_COST, 0), phrase.words)
 
     def phrases(self, endings: Sequence[Sequence[int]]) -> Iterator[Derivation]:
         """In no order. `endings` are the phonemes that an unfinished key may stand for."""
@@ -149,10 +144,10 @@ class Completer:
             if not waiting:
                 return
             yield self._closed(phrase := heappop(waiting))
+            if phrase.added == MOST_ADDED:
+                continue
             recent = self.following.history([*self.history, *phrase.words])
-            for cost, label in (
-                self.following.likely(recent, LIKELY_COST) if phrase.added < MOST_ADDED else ()
-            ):
+            for cost, label in self.following.likely(recent, LIKELY_COST):
                 word = self.following.word(label)._replace(start=end, end=end)
                 longer = phrase.cost + ADDED_SHARE * (cost + word.cost)
                 heappush(waiting, _Phrase(longer, (*phrase.words, word), phrase.added + 1))

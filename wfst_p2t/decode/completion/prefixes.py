@@ -17,7 +17,7 @@ from wfst_p2t.writing.tables import table
 States = dict[int, float]  # of a lexicon's tree, each with the cost of typing its way there
 MOST_ENTRIES = 1000  # of the commonest that begin so; only those are weighed in context
 LONGEST_WORD = 24  # positions that the unfinished word may have taken
-TYPING_BEAM = 4.0
+TYPING_BEAM = 4.0  # admits an unfinished syllable, and no slip
 UNFINISHED = re.compile("[b-df-hj-np-tv-z]{1,3}$", re.I)
 
 
@@ -33,17 +33,11 @@ def unfinished_romaji(text: str) -> tuple[str, list[str]]:
         letters = text[cut:].lower()
         if letters == "nn":
             break
-        doubled = letters[1:] and letters[0] == letters[1]
-        kana = [
-            "っ" * bool(doubled) + k
-            for s, k in _spellings()
-            if s.startswith(letters[bool(doubled) :])
-        ]
-        if (
-            kana := kana
-            + ["ん"] * (letters == "n")
-            + ["っ"] * (len(letters) == 1 and letters != "n")
-        ):
+        doubled = "っ" * (letters[:1] == letters[1:2])
+        kana = [doubled + k for s, k in _spellings() if s.startswith(letters[len(doubled) :])]
+        if len(letters) == 1:
+            kana.append("ん" if letters == "n" else "っ")
+        if kana:
             return text[:cut], list(dict.fromkeys(kana))
     return text, []
 
@@ -52,9 +46,8 @@ def unfinished_zhuyin(text: str) -> tuple[str, list[str]]:
     """The text without a last syllable that has no tone or final yet, and what that may become."""
     if not (found := re.search("[ㄅ-ㄙ][ㄧㄨㄩ]?$", text)):
         return text, []
-    return text[: found.start()], [
-        row[0] for row in table("syllables") if row[1].startswith(found[0])
-    ]
+    syllables = [row[0] for row in table("syllables") if row[1].startswith(found[0])]
+    return text[: found.start()], syllables
 
 
 def without_slips(phonemes: Graph) -> Graph:
@@ -88,10 +81,10 @@ def reached(
     for src, dst, label, cost, _ in sorted(phonemes.arcs):
         if label == MARK and last - positions[dst] <= LONGEST_WORD:
             walks[dst][positions[dst], 0] = 0.0
+        if MARK < label < FIRST_PHONEME:  # what is copied is part of no word
+            continue
         children: dict[int, int | None] = {}
-        for (start, state), spent in (
-            walks[src].items() if label == MARK or label >= FIRST_PHONEME else ()
-        ):
+        for (start, state), spent in walks[src].items():
             if state not in children:
                 children[state] = state if label == MARK else _after(lexicon, state, [label])
             if (child := children[state]) is not None and last - start <= 2 * LONGEST_WORD:
@@ -128,12 +121,10 @@ def likeliest_entries(
     """Of those below the states, each with its own cost and the typing's."""
     entries, costs = _entries_below(lexicon, dict(states))
     costs = costs + lexicon.costs[entries]
+    if len(entries) <= MOST_ENTRIES:
+        return entries, costs
     totals = costs + lexicon.lookahead[lexicon.labels_of(entries)]
-    kept = (
-        np.sort(np.argpartition(totals, MOST_ENTRIES)[:MOST_ENTRIES])
-        if len(totals) > MOST_ENTRIES
-        else slice(None)
-    )
+    kept = np.sort(np.argpartition(totals, MOST_ENTRIES)[:MOST_ENTRIES])
     return entries[kept], costs[kept]
 
 

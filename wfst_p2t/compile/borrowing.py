@@ -59,11 +59,8 @@ def borrowed_bigram(base: Bundle, pairs: bool) -> Bigram:
     bigram = NGram(Trie(whole.trie.keys[:2]), whole.costs[:2], whole.backoffs[:1])
     symbols, words, taken = base.symbols("words"), [""] * len(frequency), set()
     for label in np.argsort(-frequency, kind="stable").tolist():  # of two readings, the commoner
-        word = (
-            symbols[label]
-            if pairs or label <= UNK or symbols[label][0] == "<"
-            else symbols[label].partition("/")[0]
-        )
+        word = symbols[label]
+        word = word if pairs or word.startswith("<") else word.partition("/")[0]
         words[label] = "" if word in taken else word
         taken.add(word)
     return Bigram(prune(bigram, MOST_BIGRAMS, frequency), words)
@@ -75,10 +72,8 @@ def with_bigram(
     """The recipe's G and its labels' frequencies, mixed with the borrowed ones."""
     number = {symbol: label for label, symbol in enumerate(symbols)}
     labels = np.array([number.get(word, -1) for word in borrowed.words])
-    theirs, unigram = (
-        relabelled(borrowed.model, labels, len(symbols)),
-        np.exp(-borrowed.model.costs[0]),
-    )
+    theirs = relabelled(borrowed.model, labels, len(symbols))
+    unigram = np.exp(-borrowed.model.costs[0])
     # Its classes of rare words are all <unk> here, and it knows nothing of the text's new words.
     theirs.costs[0][np.setdiff1d(np.arange(len(symbols)), labels)] = UNLIKELY
     theirs.costs[0][UNK] = -np.log(unigram[labels < 0].sum() + unigram[UNK])

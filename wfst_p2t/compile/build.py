@@ -22,7 +22,7 @@ from wfst_p2t.compile.dictionaries import (
     symbol_names,
     with_prior,
 )
-from wfst_p2t.compile.imported import imported_arpa, unigrams
+from wfst_p2t.compile.imported import Imported, imported_arpa, unigrams
 from wfst_p2t.compile.language import language_of, phone_typing
 from wfst_p2t.compile.lexicon import LexiconBuilder
 from wfst_p2t.compile.recipe import Recipe, read_recipe
@@ -99,11 +99,7 @@ def _lexicon(
 
 def _manifest(recipe: Recipe, root: Path, settings: Settings) -> Manifest:
     sources = [
-        Credit(
-            source.file or getattr(source, "format", ""),
-            source.credit,
-            source.licence,
-        )
+        Credit(source.file or getattr(source, "format", ""), source.credit, source.licence)
         for source in recipe.sources()
         if not getattr(source, "bundle", "")
     ]
@@ -123,18 +119,13 @@ def _training_text(
     language: Language,
     workers: Workers,
     listed: list[Listing],
-    imported: tuple[NGram, list[str]] | None,
+    imported: Imported | None,
 ) -> TrainingText:
     priors = [frequencies(prior, root, recipe) for prior in recipe.prior]
     annotations = annotate_corpora(recipe, root, language, workers, listed, priors)
     if language.typing == "phones":
-        listed += unlisted_readings(
-            recipe,
-            language,
-            annotations,
-            listed,
-            [*priors, *map(unigrams, filter(None, [imported]))],
-        )
+        counted = [*priors, unigrams(imported)] if imported else priors
+        listed += unlisted_readings(recipe, language, annotations, listed, counted)
     # Cut before a year or a gloss in brackets, a Japanese name would look like a whole input.
     cuts = [each for each in CLASSES if each not in (DIGITS, "(", ")") or language.typing != "kana"]
     annotations = [replace(a, fragments=recipe.words.fragments, cuts=cuts) for a in annotations]
@@ -149,6 +140,30 @@ def _training_text(
         if (root / prior.path).is_file():
             report_unlisted(prior, root, counts, text.vocabulary)
     return text
+
+
+def _word_model(
+    recipe: Recipe, root: Path, language: Language, workers: Workers, settings: Settings
+) -> tuple[TrainingText, NGram, Array]:
+    """The text, G, and how frequent each of G's labels is."""
+    listed: list[Listing] = []
+    for source in recipe.lexicon:  # a bundle's words come with their share of the prior
+        listed += with_prior(
+            listings(source, root, recipe, language), 0 if source.bundle else source.prior
+        )
+    imported = borrowed = None
+    if recipe.ngram.arpa:
+        imported = imported_arpa(recipe, root, casing_for(language, listed))
+    elif recipe.ngram.order > 1 and (lenders := bases(recipe, root)):
+        borrowed = borrowed_bigram(lenders[0], recipe.words.units == "pairs")
+    text = _training_text(recipe, root, language, workers, listed, imported or borrowed)
+    settings.estimates["coverage"] = coverage(recipe, root, text, imported)
+    model = text.imported_model(*imported) if imported else text.word_model(recipe.ngram)
+    if borrowed:
+        model = with_bigram(recipe, *model, borrowed, text.vocabulary.symbols)
+    log.info("G: %d n-grams", len(model[0]))
+    settings.estimates["source_weights"] = text.weights
+    return text, *model
 
 
 def _rescorers(recipe: Recipe, training: RescorerTraining, settings: Settings) -> Parts:
@@ -174,28 +189,7 @@ def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts
     )
     manifest = _manifest(recipe, root, settings)
     grammars = _grammars(recipe, root, settings)
-    listed = [
-        each
-        for source in recipe.lexicon
-        for each in with_prior(
-            listings(source, root, recipe, language), 0 if source.bundle else source.prior
-        )
-    ]
-    casing = casing_for(language, listed)
-    imported = imported_arpa(recipe, root, casing) if recipe.ngram.arpa else None
-    lender = [] if imported or recipe.ngram.order < 2 else bases(recipe, root)
-    borrowed = borrowed_bigram(lender[0], recipe.words.units == "pairs") if lender else None
-    text = _training_text(recipe, root, language, workers, listed, imported or borrowed)
-    grammar, frequency = (
-        text.imported_model(*imported) if imported else text.word_model(recipe.ngram)
-    )
-    if borrowed:
-        grammar, frequency = with_bigram(
-            recipe, grammar, frequency, borrowed, text.vocabulary.symbols
-        )
-    log.info("G: %d n-grams", len(grammar))
-    settings.estimates["coverage"] = coverage(recipe, root, text, imported)
-    settings.estimates["source_weights"] = text.weights
+    text, grammar, frequency = _word_model(recipe, root, language, workers, settings)
     parts = grammars | ngram_parts("G", grammar) | _lexicon(recipe, root, language, text, frequency)
     parts |= {"words.syms": text.vocabulary.symbols, "lookahead.npy": lookahead(grammar, frequency)}
     parts |= _rescorers(recipe, RescorerTraining(text, grammar, frequency), settings)

@@ -10,7 +10,11 @@ from benchmarks.common import ROOT, Bench
 NAMES = (
     "japanese",
     "search",
+    "export",
+    "lm",
+    "lm-weights",
     "adaptation",
+    "learning",
     "chinese",
     "bunsetsu",
     "syntax",
@@ -33,4 +37,4 @@ options.scratch.mkdir(parents=True, exist_ok=True)
 bench = Bench(options.data.resolve(), options.peers, options.peer_python, options.scratch.resolve())
 for name in options.names or NAMES:
     print(f"\n## {name.capitalize()}")
-    importlib.import_module(f"benchmarks.{name}").run(bench)
+    importlib.import_module(f"benchmarks.{name.replace('-', '_')}").run(bench)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from support import build, random_stream
 
+import wfst_p2t
 from wfst_p2t.arrays import sum_rows
 from wfst_p2t.compile.minimum_risk import minimum_risk
 from wfst_p2t.ngram.model import BOS, EOS, stream_of, windows
@@ -168,3 +169,37 @@ def test_embeddings_learn_what_a_distant_word_says_of_a_homophone(tmp_path, monk
     typed = ["しんぶんのあのきしゃ", "せんろのあのきしゃ"]
     assert [model.convert(each)[-2:] for each in typed] == ["記者", "汽車"]
     assert len({model.using(rescore=False).convert(each)[-2:] for each in typed}) == 1
+
+
+@pytest.mark.parametrize("kind", ["merged", "extended"])
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_product_of_ratios_follows_the_counts(tmp_path, engine_name, kind, packed):
+    rng, readings = random.Random(0), {"山": "か", "川": "か", "田": "き", "中": "き"}
+    texts = ["".join(rng.choices("山川田中", [6, 2, 5, 1], k=rng.randint(2, 7))) for _ in range(30)]
+    corpus = "\n".join(" ".join(f"{char}/{readings[char]}" for char in text) for text in texts)
+    plan = f'[[rescorer]]\nkind = "{kind}"\ncombine = "product"\ndistance = 3\nweight = 0.5\n'
+    model = build(tmp_path, corpus, plan + "min_count = 1" * (kind == "merged"))
+    if packed:
+        wfst_p2t.compile_bundle(tmp_path / "recipe.toml", tmp_path / "a.p2t")
+        model = wfst_p2t.load(tmp_path / "a.p2t")
+
+    def pairs(text, k):
+        return list(zip(f"^{text}$", f"^{text}$"[k:], strict=False))
+
+    def ratio(v, w, distances, prior, pseudo_count):
+        seen = [pair for text in texts for k in distances for pair in pairs(text, k)]
+        expected = sum(a == v for a, _ in seen) * sum(b == w for _, b in seen) / len(seen)
+        return (seen.count((v, w)) + pseudo_count) / (expected + pseudo_count / prior)
+
+    for text in ("川中山田", "中中川"):
+        total = 0
+        for k, (v, w) in ((back, pair) for back in (2, 3) for pair in pairs(text, back)):
+            merged = ratio(v, w, (2, 3), 1, 0.6)
+            total -= math.log(merged if kind == "merged" else ratio(v, w, (k,), merged, 3))
+        costs = (
+            {c.text: c.cost for c in each.nbest("".join(map(readings.get, text)), 200)}[text]
+            for each in (
+                model.using(rescore=on, engine=engine_name, beam=math.inf) for on in (True, False)
+            )
+        )
+        assert np.subtract(*costs) == pytest.approx(total / 2, abs=0.1 if packed else 1e-3)

@@ -17,6 +17,7 @@ pytestmark = pytest.mark.skipif(not native.kernel, reason="the kernel is not bui
 RESCORERS = [
     'kind = "merged"\nmin_count = 1',
     'kind = "extended"',
+    'kind = "extended"\ncombine = "product"',
     'kind = "bunsetsu"\nunits = "words"',
     'kind = "classes"\nunits = "words"',
     'kind = "characters"',

@@ -165,15 +165,17 @@ class Rescorer(Table, tag_field="kind", tag=str.lower, kw_only=True):
 # They have no effect: every rescorer sees the lattice that `[search]` keeps.
 
 
-class Extended(Rescorer, kw_only=True):
+class LongDistance(Rescorer, kw_only=True):
     distance: Annotated[int, Meta(ge=2, le=7)] = 5
     pairs: Count = 200_000
+    combine: Literal["sum", "product"] = "sum"
+
+
+class Extended(LongDistance, kw_only=True):
     paths: Annotated[int, Meta(ge=1, le=10_000)] = 20
 
 
-class Merged(Rescorer, kw_only=True):
-    distance: Annotated[int, Meta(ge=2, le=7)] = 5
-    pairs: Count = 200_000
+class Merged(LongDistance, kw_only=True):
     min_count: Count = 2
     stack: Annotated[int, Meta(ge=0)] = 4
     beam: Positive | None = None

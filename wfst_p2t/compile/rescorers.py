@@ -1,6 +1,6 @@
 """Training each kind of rescorer that a recipe may ask for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -25,13 +25,14 @@ from wfst_p2t.rescore.bunsetsu.estimate_tagger import train_tagger
 from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger
 from wfst_p2t.rescore.classes.estimate import induced_clusters, tag_numbers, with_own_classes
 from wfst_p2t.rescore.embeddings import estimate as embeddings
-from wfst_p2t.rescore.long_distance.estimate import merged_bigram
+from wfst_p2t.rescore.long_distance.estimate import merged_bigram, pair_table
 from wfst_p2t.writing.script import CLASSES
 
 Trained = tuple[Parts, dict[str, Any]]
 # Without held-out text there is nothing to run EM on; these are the paper's values.
 PAPER_LAMBDAS = (0.68, 0.16, 0.08, 0.03, 0.05, 0.02, 0.02)
 PAPER_LAMBDA = 0.3
+RATIO_WEIGHT = 0.42  # below 1, because the earlier words repeat one another's evidence
 MOST_REPEATS = 4.0  # of a small group's text, as examples for the embeddings
 
 
@@ -88,18 +89,34 @@ class RescorerTraining:
         )
         return parts, {"lambdas": (lambdas / lambdas.sum()).round(4).tolist()}
 
-    def merged(self, plan: plans.Merged, name: str) -> Trained:
+    def _pairs(
+        self, plan: plans.Rescorer, distances: Sequence[int], min_count: int
+    ) -> tuple[Array, Array, Array, Array]:
+        """The pairs seen that often, their counts, and how often each word was first and second."""
         first, second, frequent = np.zeros(self.text.size), np.zeros(self.text.size), []
-        distances = [(k, 0) for k in range(2, plan.distance + 1)]
-        for pairs, counts in count_in_parts(
-            self.text.workers, lambda: self._plain(plan), distances
-        ):
+        patterns = [(k, 0) for k in distances]
+        for pairs, counts in count_in_parts(self.text.workers, lambda: self._plain(plan), patterns):
             counts = counts * (pairs[:, 0] != NOTHING)
             first += np.bincount(pairs[:, 0], counts, len(first))
             second += np.bincount(pairs[:, 1], counts, len(second))
-            frequent.append((pairs[counts >= plan.min_count], counts[counts >= plan.min_count]))
+            frequent.append((pairs[counts >= min_count], counts[counts >= min_count]))
         pairs, counts = stacked(*frequent)
-        model = merged_bigram(pairs, counts, first, second, plan.pairs)
+        return pairs, counts, first, second
+
+    def ratios(self, plan: plans.LongDistance, name: str) -> Trained:
+        distances, by_distance = range(2, plan.distance + 1), isinstance(plan, plans.Extended)
+        tables = {name: distances} | {
+            f"{name}.{k}": range(k, k + 1) for k in distances if by_distance
+        }
+        parts: Parts = {}
+        for table, own in tables.items():
+            counted = self._pairs(plan, own, getattr(plan, "min_count", 1))
+            parts |= ngram_parts(table, pair_table(*counted, plan.pairs))
+        return parts, {"distance": plan.distance, "by_distance": by_distance}
+
+    def merged(self, plan: plans.Merged, name: str) -> Trained:
+        counted = self._pairs(plan, range(2, plan.distance + 1), plan.min_count)
+        model = merged_bigram(*counted, plan.pairs)
         held, share = (
             windows(self.text.held_out, max(plan.distance + 1, self.grammar.order)),
             PAPER_LAMBDA,
@@ -224,9 +241,11 @@ class RescorerTraining:
     def train(self, plan: plans.Rescorer) -> tuple[Parts, Rescoring]:
         if unknown := set(plan.groups) - set(self.text.weights):
             raise InputError(f"rescorer {plan.label}: no corpus is in the group {min(unknown)!r}")
-        parts, options = getattr(self, plan.kind)(plan, plan.label)
+        kind = "ratios" if getattr(plan, "combine", "") == "product" else plan.kind
+        parts, options = getattr(self, kind)(plan, plan.label)
         log.info("rescorer %s: %s", plan.label, options or "trained")
         weights = [0.3, 0.3] if isinstance(plan, plans.OverClasses | plans.Embeddings) else [1.0]
+        weights = [RATIO_WEIGHT] if kind == "ratios" else weights
         if plan.weight is not None:
             weights = [plan.weight] * len(weights)
-        return parts, Rescoring(plan.label, plan.kind, weights, options, plan.default)
+        return parts, Rescoring(plan.label, kind, weights, options, plan.default)

@@ -12,7 +12,7 @@ from wfst_p2t.fst.engine import Beam, Edge, Path, Scorer
 from wfst_p2t.fst.graph import Arc, Graph, Word
 from wfst_p2t.fst.tables import Automaton, Backoff, LexiconFst, once_each
 
-INTERFACE = 3  # as in kernel/module.cpp
+INTERFACE = 4  # as in kernel/module.cpp
 
 
 def _import_kernel() -> Any:

@@ -1,5 +1,6 @@
 """The three kinds of automaton that a search reads. Their arrays are usually mapped files."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -147,6 +148,12 @@ class Backoff:
     def cost(self, history: Sequence[int], label: int) -> float:
         """-ln P(label | history)."""
         return self.step(self.state(history), label)[0]
+
+    def pair_costs(self, first: int, second: int) -> tuple[float, float]:
+        """A bigram's listed cost, or infinity; and what backing off would cost."""
+        found, inner = self.tree.child(first + 1, second), first + 1 < len(self.backoffs)
+        backed_off = (self.backoffs.item(first + 1) if inner else 0.0) + self.cost((), second)
+        return math.inf if found is None else self.costs.item(found), backed_off
 
     def matched_order(self, history: Sequence[int], label: int) -> int:
         """The length of the listed n-gram that gives that cost."""

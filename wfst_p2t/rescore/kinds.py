@@ -11,6 +11,7 @@ from wfst_p2t.rescore.classes.rescorer import ClassNGram
 from wfst_p2t.rescore.embeddings.rescorer import Embeddings
 from wfst_p2t.rescore.long_distance.extended import ExtendedBigrams
 from wfst_p2t.rescore.long_distance.merged import MergedBigram
+from wfst_p2t.rescore.long_distance.ratios import PairRatios
 
 KINDS: dict[str, Callable[[Store, Rescoring], Rescorer]] = {
     "bunsetsu": Bunsetsu,
@@ -19,6 +20,7 @@ KINDS: dict[str, Callable[[Store, Rescoring], Rescorer]] = {
     "embeddings": Embeddings,
     "extended": ExtendedBigrams,
     "merged": MergedBigram,
+    "ratios": PairRatios,
 }
 
 

@@ -13,6 +13,7 @@ KINDS = {
     "classes": "Scores the sequence of word classes, which helps rare words.",
     "embeddings": "Favours words that suit the topic of the words before them.",
     "extended": "Adds a bigram for each distance up to a few words back.",
+    "ratios": "Favours a word that is unusually common a few words after the earlier ones.",
     "merged": "Favours a word that an earlier, distant word often brings with it.",
 }
 OTHERS = {

@@ -57,6 +57,11 @@ class Backoff {
     return found == kNone ? kInfinity : costs_[found];
   }
 
+  // What the label would cost after this one label's state, were that pair not listed.
+  double backed_off_cost(Index state, Index label) const {
+    return (tree_.is_inner(state) ? double{backoffs_[state]} : 0) + costs_[unigram(label)];
+  }
+
   bool has_successors(Index state) const { return tree_.fan_out(state) > 0; }
 
  private:

@@ -6,7 +6,7 @@ namespace kernel {
 namespace {
 
 // Raised with each change to what this file offers, so that a stale build is never used.
-constexpr int kInterface = 3;
+constexpr int kInterface = 4;
 
 using Unlocked = nb::gil_scoped_release;
 using Found = std::optional<std::pair<double, Labels>>;
@@ -83,6 +83,8 @@ void bind_scorers(nb::module_& module) {
       .def(nb::init<std::vector<Backoff>, std::vector<double>, double>());
   nb::class_<TriggerScorer, Scorer>(module, "TriggerScorer")
       .def(nb::init<Backoff, std::size_t, double, double, double>());
+  nb::class_<RatioScorer, Scorer>(module, "RatioScorer")
+      .def(nb::init<std::vector<Backoff>, std::size_t, double, double, double>());
   nb::class_<LetterScorer, Scorer>(module, "LetterScorer")
       .def("__init__", [](LetterScorer* self, const Backoff& model, Array labels, Labels runs,
                           Array alone, double weight) {

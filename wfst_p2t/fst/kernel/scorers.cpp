@@ -17,6 +17,13 @@ void shift(Index* state, std::size_t size, Index newest) {
   state[0] = newest;
 }
 
+double smoothed_ratio(const Backoff& table, Index earlier, Index label, double prior,
+                      double pseudo_count) {
+  const Index state = table.unigram(earlier);
+  return (std::exp(-table.listed_cost(state, label)) + pseudo_count) /
+         (std::exp(-table.backed_off_cost(state, label)) + pseudo_count / prior);
+}
+
 }  // namespace
 
 ClassScorer::ClassScorer(std::vector<Backoff> models, Column classes, Costs alone, Backoff grammar,
@@ -86,6 +93,31 @@ double TriggerScorer::step(Index* state, Words& words, Index word, double gramma
   shift(state, state_size, pairs.has_successors(pairs.unigram(unit)) ? pairs.unigram(unit) : 0);
   const double ratio = least < kInfinity ? std::min(std::exp(grammar_cost - least), most_ratio) : 0;
   return -weight * std::log(1 - share + share * ratio);
+}
+
+RatioScorer::RatioScorer(std::vector<Backoff> tables, std::size_t distance, double pseudo_count,
+                         double distance_pseudo_count, double weight)
+    : Scorer(distance),
+      tables(std::move(tables)),
+      pseudo_count(pseudo_count),
+      distance_pseudo_count(distance_pseudo_count),
+      weight(weight) {
+  check(distance && distance <= kLongestDistance, "a distance is out of range");
+  check(this->tables.size() == 1 || this->tables.size() == distance, "a distance has no table");
+}
+
+double RatioScorer::step(Index* state, Words& words, Index word, double) const {
+  const Index unit = words[word].unit;
+  double product = 1;
+  for (std::size_t back = 1; back < state_size; ++back) {
+    if (!state[back]) continue;
+    const double ratio = smoothed_ratio(tables[0], state[back], unit, 1, pseudo_count);
+    product *= tables.size() == 1
+                   ? ratio
+                   : smoothed_ratio(tables[back], state[back], unit, ratio, distance_pseudo_count);
+  }
+  shift(state, state_size, unit);
+  return -weight * std::log(product);
 }
 
 LetterScorer::LetterScorer(Backoff model, Column labels, Labels runs, Costs alone, double weight)

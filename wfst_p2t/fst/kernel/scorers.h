@@ -55,6 +55,18 @@ struct TriggerScorer : Scorer {
   double share, most_ratio, weight;
 };
 
+// For each word from 2 to `distance` back, how much more often this one follows it than by chance.
+// A table's listed cost is -ln of a pair's count, and its backed-off cost -ln of the expected
+// count.
+struct RatioScorer : Scorer {
+  RatioScorer(std::vector<Backoff> tables, std::size_t distance, double pseudo_count,
+              double distance_pseudo_count, double weight);
+  double step(Index* state, Words& words, Index word, double grammar_cost) const override;
+
+  std::vector<Backoff> tables;  // one for all distances, and then perhaps one for each
+  double pseudo_count, distance_pseudo_count, weight;
+};
+
 // What the context is worth to an n-gram of letters.
 struct LetterScorer : Scorer {
   LetterScorer(Backoff model, Column labels, Labels runs, Costs alone, double weight);

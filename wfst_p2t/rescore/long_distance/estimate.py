@@ -1,4 +1,4 @@
-"""The merged long-distance bigram: which pairs to keep, and their probabilities."""
+"""Tables of distant pairs of words: which pairs to keep, and what is stored for each."""
 
 import numpy as np
 
@@ -28,3 +28,17 @@ def merged_bigram(pairs: Array, count: Array, first: Array, second: Array, most:
     return NGram(
         trie, [np.full(len(first), np.inf, np.float32), costs], [np.zeros(len(first), np.float32)]
     )
+
+
+def pair_table(pairs: Array, count: Array, first: Array, second: Array, most: int) -> NGram:
+    """The `most` commonest pairs, for `PairRatios`. The arguments are as for `merged_bigram`.
+
+    A listed pair's cost is -ln of its count. Backing off costs -ln of the count expected by chance.
+    """
+    kept = np.lexsort((pairs[:, 1], pairs[:, 0], -count))[:most]
+    trie = Trie.of([pairs[kept]], len(first))
+    costs = np.zeros(len(kept), np.float32)
+    costs[trie.index(pairs[kept])] = -np.log(count[kept])
+    shares, totals = second / max(second.sum(), 1), first
+    unigrams, backoffs = (-np.log(each + 1e-9).astype(np.float32) for each in (shares, totals))
+    return NGram(trie, [unigrams, costs], [backoffs])

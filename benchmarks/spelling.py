@@ -25,7 +25,8 @@ FOLDS, TESTED_PER_FOLD, AGREEMENT_WORDS = 10, 600, 1000
 WRONG, MISSING, EXTRA = 0.15, 0.06, 0.04
 SYSTEMS = {
     "joint n-gram": {"spellcheck": False},
-    "with the checker (default)": {},
+    "reranked by the network": {"spellcheck": False, "method": "neural"},
+    "that with the checker (default)": {},
     "combined with IB1-IG": {"spellcheck": False, "method": "combined", "k": 3},
     "IGTree": {"spellcheck": False, "method": "igtree"},
     "IB1-IG, k = 1": {"spellcheck": False, "method": "ib1"},

@@ -336,13 +336,15 @@ class Model:
         return self._p2g
 
     def spell(
-        self, phones: Typed, *, spellcheck: bool = True, method: Method = "joint", k: int = 1
+        self, phones: Typed, *, spellcheck: bool = True, method: Method | None = None, k: int = 1
     ) -> str:
         """The likeliest spelling of one word, whether or not any lexicon has it.
 
         Args:
             spellcheck: whether to prefer listed words, and compounds of them.
-            method: the joint n-gram, a memory-based learner, or the n-gram and IB1-IG combined.
+            method: the joint n-gram, a memory-based learner, or the n-gram reranked by IB1-IG or
+                the network. By default "neural" with the checker, if the bundle has a network,
+                and otherwise "joint".
             k: how many of the nearest distances vote in IB1-IG.
         """
         found = self.spellings(phones, 1, spellcheck=spellcheck, method=method, k=k)
@@ -354,7 +356,7 @@ class Model:
         n: int = 5,
         *,
         spellcheck: bool = True,
-        method: Method = "joint",
+        method: Method | None = None,
         k: int = 1,
     ) -> list[Candidate]:
         """Up to n distinct spellings of one word, best first. See `spell`."""

@@ -28,8 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--method",
         choices=get_args(Method),
-        default="joint",
-        help="which model spells (default: joint)",
+        help="which model spells (default: neural, or joint without a network or the checker)",
     )
     parser.add_argument(
         "-k",
@@ -50,5 +49,7 @@ def _spelt(model: Model, options: argparse.Namespace, line: Line) -> str:
 
 def run(options: argparse.Namespace) -> int:
     lines, model = inputs(options), load(options.model, engine=options.engine)
-    model.spell("")  # a bundle that cannot spell is refused once, not on every line
+    model.spell(
+        "", method=options.method
+    )  # a bundle that cannot spell is refused once, not on every line
     return print_answers(answer(_spelt, model, options, line) for line in lines)

@@ -28,12 +28,12 @@ from wfst_p2t.compile.lexicon import LexiconBuilder
 from wfst_p2t.compile.recipe import Recipe, read_recipe
 from wfst_p2t.compile.rescorers import RescorerTraining
 from wfst_p2t.compile.spelling import spelling_parts, unlisted_readings
-from wfst_p2t.compile.syntax import phrases_of, syntax_parts
+from wfst_p2t.compile.syntax import acceptor_parts, phrases_of, trigram_parts
 from wfst_p2t.compile.training import TrainingText
 from wfst_p2t.compile.tuning import tune
-from wfst_p2t.compile.words import gather
+from wfst_p2t.compile.words import form_counts, gather
 from wfst_p2t.compile.workers import Workers
-from wfst_p2t.errors import InputError
+from wfst_p2t.errors import InputError, require
 from wfst_p2t.files import cache_folder, clear_scratch
 from wfst_p2t.formats.characters import read_characters
 from wfst_p2t.formats.encoding import remedy
@@ -188,13 +188,15 @@ def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts
         language, search.word_beam, search.lattice_beam, search.word_cost, search.open_end_cost
     )
     manifest = _manifest(recipe, root, settings)
+    if recipe.p2g.network:
+        require("torch", "neural")  # now, and not after the long stages
     grammars = _grammars(recipe, root, settings)
     text, grammar, frequency = _word_model(recipe, root, language, workers, settings)
     parts = grammars | ngram_parts("G", grammar) | _lexicon(recipe, root, language, text, frequency)
     parts |= {"words.syms": text.vocabulary.symbols, "lookahead.npy": lookahead(grammar, frequency)}
     parts |= _rescorers(recipe, RescorerTraining(text, grammar, frequency), settings)
     if language.typing == "phones":
-        parts |= spelling_parts(recipe, root, language, text.vocabulary)
+        parts |= spelling_parts(recipe, root, language, text.vocabulary, workers)
         settings.estimates["unlisted_cost"] = recipe.p2g.unlisted_cost
     else:
         settings.estimates["boundary_accuracy"] = segmenter_accuracy(parts, text.sample_sentences())

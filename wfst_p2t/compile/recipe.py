@@ -220,6 +220,11 @@ class Syntax(Table):
     paths: Annotated[int, Meta(ge=1, le=10_000)] = 10
 
 
+class Network(Table):
+    size: Annotated[int, Meta(ge=4, le=512)] = 128
+    epochs: Annotated[int, Meta(ge=1, le=1000)] = 10
+
+
 class P2G(Table):
     order: Order = 8
     max_ngrams: Count | None = None
@@ -228,6 +233,7 @@ class P2G(Table):
     links: list[str] = []
     pairs: list[Source] = []
     word_list: list[Source] = []
+    network: Network | None = None
 
 
 class Adaptation(Source, kw_only=True):

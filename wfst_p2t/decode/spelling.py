@@ -34,13 +34,16 @@ def spell_word(
     heard: Input,
     n: int,
     check: bool,
-    method: Method,
+    method: Method | None,
     k: int,
 ) -> list[Candidate]:
+    if method == "neural":
+        speller.network  # noqa: B018 - refuses a bundle without one, even for an empty input
     typed, end = isinstance(heard, TypedText), len(heard)
     if typed and not heard.copy(0, end).strip():
         return []
     _check(heard)
+    method = method or ("neural" if check and speller.has_network else "joint")
     found = speller.spell(
         heard.phonemes(0, end), n, check, method, k, AS_TYPED if typed else math.inf
     )

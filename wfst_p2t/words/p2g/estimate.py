@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 
 import numpy as np
 from rapidfuzz.distance import Prefix
@@ -20,6 +21,7 @@ from wfst_p2t.ngram.pruning import prune
 from wfst_p2t.ngram.smoothing import Counts, estimate
 from wfst_p2t.parts import Parts, ngram_parts, ragged_parts
 from wfst_p2t.progress import log, track
+from wfst_p2t.words.lexicon.usage import toneless
 from wfst_p2t.words.p2g.alignment import Alignment, align, words_of_transcripts
 from wfst_p2t.words.p2g.joint import JointModel
 from wfst_p2t.words.p2g.joint_search import JointSearch
@@ -29,6 +31,9 @@ EDIT_COST = 7.0
 MOST_EDITED = 300  # the commonest letters; the edits are their square in number
 FREQUENCY_WEIGHT = 0.25  # how much of a listed word's -ln frequency the checker charges
 G2P_ORDER = 6
+# The commonest words are the least regular, so each of them gets several readings, within this
+# beam. The power flattens their probabilities, of which the model is too sure.
+COMMON_UNLISTED, COMMON_GUESSES, GUESS_BEAM, GUESS_POWER = 500, 6, 8.0, 0.4
 
 
 def joint_model(alignment: Alignment, order: int, most: int | None) -> JointModel:
@@ -146,7 +151,7 @@ def checker_parts(
 def guessed_readings(
     listed: Sequence[Listing], wanted: Sequence[str], language: Language
 ) -> list[Listing]:
-    """The same joint model the other way round, for words that the lexicons lack."""
+    """The same joint model the other way round, for unlisted words, the commonest first."""
     symbols = language.symbols()
     labels = {symbol: label for label, symbol in enumerate(symbols)}
     phonemes = Ragged.of([[labels[p] for p in each.reading.split()] for each in listed])
@@ -159,11 +164,15 @@ def guessed_readings(
     search = JointSearch(
         engine, model.source, as_backoff(model.forward), as_backoff(model.backward)
     )
-    found = []
-    for word in track(wanted, "guessing readings, words", len(wanted)):
-        for _, tokens in search.guesses(
-            engine.load(chain([*map(ord, word.lower())])), 3, 2.0, math.inf
-        )[:1]:
+    found: list[Listing] = []
+    for rank, word in enumerate(track(wanted, "guessing readings, words", len(wanted))):
+        most = COMMON_GUESSES if rank < COMMON_UNLISTED else 1
+        letters = engine.load(chain([*map(ord, word.lower())]))
+        guesses = search.guesses(letters, 3 * most, GUESS_BEAM if most > 1 else 2.0, math.inf)
+        readings: dict[str, Listing] = {}
+        for cost, tokens in guesses:
             if reading := " ".join(symbols[p] for token in tokens for p in said[token]):
-                found.append(Listing(word, reading))
+                weight = math.exp(GUESS_POWER * (guesses[0].cost - cost))
+                readings.setdefault(toneless(reading), Listing(word, reading, weight))
+        found += islice(readings.values(), most)
     return found

@@ -105,9 +105,8 @@ class Model:
         self._cascade = cascade_for(bundle, options, engine, self._grammars.names)
         self._rerankers = rerankers_for(bundle, options)
         self._beams = beams_for(bundle, options, bool(self._cascade.rescorers))
-        self._syntax = (
-            PhraseAcceptor(bundle) if options.syntax and "syntax.allowed.fst" in bundle else None
-        )
+        has_syntax = options.syntax and "syntax.allowed.fst" in bundle
+        self._syntax = PhraseAcceptor(bundle, bundle.lexicon_fst) if has_syntax else None
         self._p2g = speller_for(bundle, engine)
         self._user, self._lock = user or UserDictionary(), threading.Lock()
         self._prepared = _WithUser(UserDictionary(), self._cascade, None)

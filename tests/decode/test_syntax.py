@@ -74,3 +74,33 @@ def test_perplexity_is_that_of_the_best_answers_cost(tiny):
     assert (figures["perplexity"], figures["character_perplexity"]) == pytest.approx(
         (math.exp(cost / 5), math.exp(cost / 7)), rel=1e-4
     )
+
+
+BY_CHARACTER = '[words]\nunits = "characters"\n[[characters]]\npath = "../kanji.tsv"\n'
+KANJI = "会\tかい\n会\tえ\n議\tぎ\n論\tろん\n文\tぶん\n文\tもん\n資\tし\n料\tりょう\n犬\tいぬ\n"
+
+
+def test_a_bundle_of_characters_writes_any_sequence_of_them(tmp_path):
+    write(tmp_path, "kanji.tsv", KANJI)
+    model = build(tmp_path / "a", CORPUS, BY_CHARACTER)
+    (best,) = model.nbest("ぎろんを", 1)
+    assert [token.surface for token in best.tokens] == ["議", "論", "を"]
+    assert model.convert("かいぎのしりょう") == "会議の資料"
+    assert model.convert("いぬ") == "いぬ"  # the text has no such character
+    usual, rare = (model.nbest(typed, 1)[0] for typed in ("ろんぶん", "ろんもん"))
+    assert usual.text == rare.text == "論文"
+    assert rare.cost - usual.cost == pytest.approx(math.log((6 + 1.5) / 1.5), abs=1e-3)
+
+
+@pytest.mark.parametrize("order", [2, 4])
+def test_the_acceptor_inside_l_admits_what_it_would_afterwards(tmp_path, engine_name, order):
+    write(tmp_path, "kanji.tsv", KANJI)
+    model = build(tmp_path / "a", CORPUS, f"{BY_CHARACTER}[syntax]\norder = {order}")
+    inside, after = (model.using(engine=engine_name, beam=math.inf) for _ in range(2))
+    assert inside._syntax.lexicon
+    after._syntax.lexicon = None
+    particle = dict.fromkeys("をにがの", 0.25)
+    for heard in ([*"ろんぶん", particle], [*"えぎ", particle, *"しりょう", particle], "ぎろん"):
+        found, expected = ({c.text: c.cost for c in m.nbest(heard, 20)} for m in (inside, after))
+        assert found == pytest.approx(expected) and found
+    assert "論文の" not in [c.text for c in inside.nbest([*"ろんぶん", particle], 20)]

@@ -1,7 +1,9 @@
 """From a recipe to a bundle, stage by stage."""
 
 import shutil
+from collections import Counter
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import msgspec
@@ -12,7 +14,7 @@ from wfst_p2t.bundle.manifest import Credit, Manifest, Settings
 from wfst_p2t.bundle.store import check_target, opened, save_bundle
 from wfst_p2t.compile.adapt.build import adapted
 from wfst_p2t.compile.borrowing import bases, borrowed_bigram, with_bigram
-from wfst_p2t.compile.characters import character_parts, segmenter_accuracy
+from wfst_p2t.compile.characters import character_listings, character_parts, segmenter_accuracy
 from wfst_p2t.compile.corpora import annotate_corpora, casing_for
 from wfst_p2t.compile.coverage import coverage, report_unlisted
 from wfst_p2t.compile.dictionaries import (
@@ -47,6 +49,7 @@ from wfst_p2t.ngram.lookahead import lookahead
 from wfst_p2t.ngram.model import NGram
 from wfst_p2t.parts import Parts, ngram_parts
 from wfst_p2t.progress import each_warning_once, log
+from wfst_p2t.rescore.base import Rescoring
 from wfst_p2t.rescore.bunsetsu.inflections import inflection_roles
 from wfst_p2t.words.grammar.names import named_grammars
 from wfst_p2t.words.grammar.rewriter import Rewriter
@@ -79,7 +82,7 @@ def _lexicon(
     recipe: Recipe, root: Path, language: Language, text: TrainingText, frequency: Array
 ) -> Parts:
     builder = LexiconBuilder(language, text.vocabulary)
-    if language.typing == "kana":
+    if language.typing == "kana" and recipe.words.units != "characters":
         builder.add_katakana()
         builder.add_numbers()
         builder.add_name_variants()
@@ -126,6 +129,11 @@ def _training_text(
     if language.typing == "phones":
         counted = [*priors, unigrams(imported)] if imported else priors
         listed += unlisted_readings(recipe, language, annotations, listed, counted)
+    if recipe.words.units == "characters":
+        for source in recipe.characters:
+            listed += read_characters(root / source.path, language.typing, source.encoding)
+        listed = character_listings(language, listed, sum(map(form_counts, annotations), Counter()))
+        annotations = [replace(each, by_character=True) for each in annotations]
     # Cut before a year or a gloss in brackets, a Japanese name would look like a whole input.
     cuts = [each for each in CLASSES if each not in (DIGITS, "(", ")") or language.typing != "kana"]
     annotations = [replace(a, fragments=recipe.words.fragments, cuts=cuts) for a in annotations]
@@ -176,9 +184,13 @@ def _rescorers(recipe: Recipe, training: RescorerTraining, settings: Settings) -
         parts |= tables
         settings.rescorers.append(spec)
     if recipe.syntax:
-        tables, spec = syntax_parts(recipe.syntax, phrases_of(training.text, tagger))
-        parts |= tables
-        settings.rescorers.append(spec)
+        phrases = list(
+            islice(filter(None, phrases_of(training.text, tagger)), recipe.syntax.phrases)
+        )
+        parts |= acceptor_parts(recipe.syntax, phrases)
+        if recipe.words.units != "characters":  # or G is that trigram
+            parts |= trigram_parts(phrases)
+            settings.rescorers.append(Rescoring("syntax", "characters", [recipe.syntax.weight]))
     return parts
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -58,6 +58,11 @@ def _table(listings: Iterable[Listing], language: Language, path: Path | None = 
     return table
 
 
+def _kana(language: Language) -> list[Listing]:
+    kana = language.symbols()[FIRST_PHONEME:] if language.typing == "kana" else ()
+    return [Listing(form, each) for each in kana for form in (each, katakana(each))]
+
+
 def extended_characters(
     known: Characters, path: Path, language: Language, encoding: str | None
 ) -> Parts:
@@ -68,6 +73,31 @@ def extended_characters(
     ):
         table[chr(code)].setdefault(tuple(reading), math.exp(-cost))
     return characters_parts(as_characters(weighted_readings(table, [])))
+
+
+def character_listings(
+    language: Language, listed: Sequence[Listing], forms: Mapping[Form, int]
+) -> list[Listing]:
+    """The readings of the text's characters, weighed by how its words and those listed are read."""
+    symbols, used = language.symbols(), {char for form in forms for char in form.surface}
+    read = [*listed, *(Listing(f.surface, f.reading, n) for f, n in forms.items() if f.reading)]
+    alone = [each._replace(weight=1.0) for each in read if each.surface in used]
+    labels = {symbol: label for label, symbol in enumerate(symbols)}
+    words = [
+        (
+            each.surface,
+            tuple(labels.get(p, 0) for p in language.phonemes(each.reading)),
+            each.weight,
+        )
+        for each in read
+        if each.surface
+    ]
+    table = weighted_readings(_table([*alone, *_kana(language)], language), words)
+    return [
+        Listing(char, language.phoneme_separator.join(symbols[p] for p in reading), probability)
+        for char in sorted(used & set(table))
+        for reading, probability in table[char].items()
+    ]
 
 
 def character_parts(
@@ -83,12 +113,7 @@ def character_parts(
         for e in entries
         if len(e.surface) == 1 and e.surface >= "㐀"
     ]
-    if language.typing == "kana":
-        alone += [
-            Listing(form, kana)
-            for kana in symbols[FIRST_PHONEME:]
-            for form in (kana, katakana(kana))
-        ]
+    alone += _kana(language)
     # A new compound resembles the variety of known words more than their frequencies.
     words = [
         (e.surface, tuple(e.reading), (frequency[e.word] * math.exp(-e.cost) * 1e7) ** 0.3)

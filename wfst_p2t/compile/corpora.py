@@ -28,13 +28,15 @@ class Annotation:
     held_out: list[Path]
     fragments: float = 0.0
     cuts: Sequence[str] = CLASSES  # what a fragment ends at
+    by_character: bool = False
 
     @property
     def group(self) -> str:
         return self.corpus.group or self.corpus.path
 
     def shards(self, held_out: bool = False) -> Iterator[Shard]:
-        shards = map(Shard.read, self.held_out if held_out else self.training)
+        shards: Iterator[Shard] = map(Shard.read, self.held_out if held_out else self.training)
+        shards = map(Shard.by_character, shards) if self.by_character else shards
         return (
             shard.fragmented(self.fragments, self.cuts) if self.fragments else shard
             for shard in shards

@@ -122,7 +122,7 @@ class Typing(Table):
 
 class Words(Table):
     analyser: Literal["none", "sudachi"] = "none"
-    units: Literal["words", "pairs"] = "words"
+    units: Literal["words", "pairs", "characters"] = "words"
     min_count: Count = 1
     max_entries: Count | None = None
     fragments: Annotated[float, Meta(ge=0, le=1)] = 0.0
@@ -362,6 +362,8 @@ def _problem(recipe: Recipe, root: Path) -> str | None:
         return "there is nothing to learn from: add a [[corpus]] or a [[lexicon]]"
     if recipe.words.analyser == "sudachi" and recipe.language != "ja":
         return "the sudachi analyser is for Japanese: remove `analyser`"
+    if recipe.words.units == "characters" and (has_phones or not recipe.corpus):
+        return 'units = "characters" needs a [[corpus]] of Japanese or Chinese'
     names = [each.label for each in recipe.rescorer]
     if taken := {name for name in names if names.count(name) > 1 or name in RESERVED_NAMES}:
         return f"the name {min(taken)!r} is taken: give that rescorer another `name`"

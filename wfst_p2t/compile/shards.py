@@ -8,7 +8,7 @@ from typing import NamedTuple
 import msgspec
 import numpy as np
 
-from wfst_p2t.arrays import Array
+from wfst_p2t.arrays import Array, Ragged
 from wfst_p2t.compile.workers import result
 from wfst_p2t.ngram.model import BOS, EOS
 from wfst_p2t.writing.script import CLASSES
@@ -68,6 +68,17 @@ class Shard:
         begins = np.where((tokens == END) | opens & (self.begins == 0), 1, self.begins)
         kept = ~(opens & (tokens == END))
         return Shard(self.forms, tokens[kept], begins[kept])
+
+    def by_character(self) -> "Shard":
+        """Each character as a word, without a reading."""
+        spelt = Ragged.of_texts([*(form.surface for form in self.forms), "\n"])
+        words = spelt.take(self.tokens % len(spelt))
+        codes, tokens = np.unique(words.values, return_inverse=True)
+        begins = np.minimum(self.begins, 0).repeat(words.sizes)
+        begins[words.offsets[:-1]] = self.begins
+        ends = codes == ord("\n")
+        index = np.where(ends, END, (~ends).cumsum() - 1).astype(np.int32)
+        return Shard([Form(chr(code)) for code in codes[~ends]], index[tokens], begins)
 
     def counts(self) -> Array:
         return np.bincount(self.tokens[self.tokens != END], minlength=len(self.forms))

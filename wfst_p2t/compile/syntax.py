@@ -1,7 +1,6 @@
 """The character acceptor of training and generated phrases, and the trigram that scores it."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from wfst_p2t.ngram.estimate_letters import character_model, character_stream
 from wfst_p2t.ngram.model import BOS, EOS, SPECIAL, windows
 from wfst_p2t.parts import Parts, ngram_parts
 from wfst_p2t.progress import log
-from wfst_p2t.rescore.base import Rescoring
 from wfst_p2t.rescore.bunsetsu.tagger import PhraseTagger
 from wfst_p2t.rescore.syntax.generation import generate
 
@@ -49,21 +47,25 @@ def phrases_of(text: TrainingText, tagger: PhraseTagger | None) -> Iterator[str]
             ).split("\n")
 
 
-def syntax_parts(plan: Syntax, all_phrases: Iterator[str]) -> tuple[Parts, Rescoring]:
-    phrases: Sequence[str] = list(islice(filter(None, all_phrases), plan.phrases))
+def _alphabet(phrases: Sequence[str]) -> Array:
+    return np.unique(Ragged.of_texts(phrases).values)
+
+
+def acceptor_parts(plan: Syntax, phrases: Sequence[str]) -> Parts:
     generated = generate(phrases, plan.generate) if plan.generate else []
     log.info("syntax: %d phrases and %d generated ones", len(phrases), len(generated))
-    alphabet = np.unique(Ragged.of_texts(phrases).values)
-    real, everything = (
-        character_stream(Ragged.of_texts(each), alphabet)
-        for each in (phrases, [*phrases, *generated])
-    )
-    model = character_model(real, len(alphabet), 3)
-    parts: Parts = {
-        **ngram_parts("syntax", model),
-        "syntax.allowed.fst": ngram_acceptor(everything, plan.order),
+    alphabet = _alphabet(phrases)
+    stream = character_stream(Ragged.of_texts([*phrases, *generated]), alphabet)
+    return {
+        "syntax.allowed.fst": ngram_acceptor(stream, plan.order),
         "syntax.alphabet.npy": alphabet,
-        "syntax.alone.npy": cost_of((np.bincount(real, minlength=model.trie.size) + 1) / len(real)),
         "syntax.syms": [*SPECIAL, *map(chr, alphabet)],
     }
-    return parts, Rescoring("syntax", "characters", [plan.weight])
+
+
+def trigram_parts(phrases: Sequence[str]) -> Parts:
+    alphabet = _alphabet(phrases)
+    stream = character_stream(Ragged.of_texts(phrases), alphabet)
+    model = character_model(stream, len(alphabet), 3)
+    alone = cost_of((np.bincount(stream, minlength=model.trie.size) + 1) / len(stream))
+    return ngram_parts("syntax", model) | {"syntax.alone.npy": alone}

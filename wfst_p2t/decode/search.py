@@ -22,6 +22,7 @@ from wfst_p2t.words.user.suppression import Suppression
 WIDENINGS = (0.0, 5.0, 15.0, math.inf)
 WIDTH_PER_TEXT = 30  # arcs at one position, for each text that is wanted
 SPARE_PATHS = 50  # drawn beyond those wanted: some may tie, or write the same text
+NONE_ADMITTED = "the phrase acceptor admits no path here, so the search went without it"
 
 
 class Derivation(NamedTuple):
@@ -67,6 +68,10 @@ class Search:
 
     def words(self, stretch: Stretch, beams: Beams) -> Lattice:
         """The word lattice. A source that is off is still used where no other has a word."""
+        if self.syntax and self.syntax.lexicon:
+            if words := replace(self.cascade, lexicon=self.syntax.lexicon).words(stretch, beams):
+                return words
+            log.warning(NONE_ADMITTED)
         if words := self.cascade.words(stretch, beams):
             return words
         costs = [
@@ -77,11 +82,11 @@ class Search:
 
     def admitted(self, words: Lattice) -> Lattice:
         """The paths that the phrase acceptor admits; or all, if it admits none."""
-        if not self.syntax or not words:
+        if not self.syntax or self.syntax.lexicon or not words:
             return words
         admitted = self.cascade.engine.load(self.syntax.admitted(words.graph(), self.writer.folded))
         if not admitted:
-            log.warning("the phrase acceptor admits no path here, so the search went without it")
+            log.warning(NONE_ADMITTED)
         return admitted or words
 
     def weighed(self, words: Lattice, stretch: Stretch, beams: Beams) -> Lattice:

@@ -4,16 +4,21 @@ from collections.abc import Callable
 from functools import cache, lru_cache
 
 from wfst_p2t.fst.graph import Graph, Word, intersect
+from wfst_p2t.fst.tables import LexiconFst
 from wfst_p2t.ngram.model import UNK
 from wfst_p2t.parts import Store
+from wfst_p2t.rescore.syntax.lexicon import constrained
 
 States = frozenset[int]  # a text may be cut into phrases in several ways
 BETWEEN_PHRASES = 0
 
 
 class PhraseAcceptor:
-    def __init__(self, store: Store) -> None:
-        _, self._states, self._arcs = store.automaton("syntax.allowed").tables
+    def __init__(self, store: Store, lexicon: LexiconFst) -> None:
+        allowed = store.automaton("syntax.allowed")
+        # Where it can be composed with L, `admitted` is not needed.
+        self.lexicon = constrained(lexicon, allowed, store.array("syntax.alphabet"))
+        _, self._states, self._arcs = allowed.tables
         alphabet = map(chr, store.array("syntax.alphabet").tolist())
         self._labels = {char: label for label, char in enumerate(alphabet, UNK + 1)}
         self._leaving = lru_cache(1 << 16)(self._read_arcs)

@@ -16,6 +16,7 @@ NAMES = (
     "adaptation",
     "learning",
     "chinese",
+    "long-distance",
     "bunsetsu",
     "syntax",
     "spelling",

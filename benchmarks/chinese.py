@@ -1,33 +1,26 @@
-"""Pinyin and zhuyin to Chinese: beside the peers, and the long-distance paper's comparison."""
+"""Pinyin and zhuyin to Chinese, beside the peers."""
 
 import re
+from collections import Counter
 from dataclasses import replace
-from functools import partial
-
-import numpy as np
 
 import wfst_p2t
 from benchmarks.common import (
     Bench,
     Run,
-    converted,
-    errors_removed,
     mean_cer,
-    measured,
     ours,
-    pooled,
     show,
     speed,
     tokens,
 )
-from wfst_p2t.decode.cascade import Cascade
-from wfst_p2t.decode.windows import nbest
 from wfst_p2t.formats.gold import Item
+from wfst_p2t.ngram.acceptor import as_backoff
+from wfst_p2t.ngram.model import NGram, Trie
 
 SETS = ("gsd", "pud")
 TONELESS, TONAL, ZHUYIN = "hans.pinyin-toneless", "hans.pinyin-tonal", "hant.zhuyin-tonal-tw"
 PEERS = {TONELESS: ("libime", "libpinyin"), ZHUYIN: ("libchewing",)}
-PATHS = (20, 200)
 
 
 def _files(bench: Bench, spelling: str) -> list[list[Item]]:
@@ -58,60 +51,31 @@ def _beside_peers(bench: Bench) -> None:
     show("Clause accuracy / CER, %", ["input", "system", *SETS, "mean CER", "syllables/s"], rows)
 
 
-def _rescoring_the_best(alone: wfst_p2t.Model, cascade: Cascade, paths: int, item: Item) -> str:
-    """The paper's search: G's best few texts, each scored again with the rescorer."""
-    plain, history = alone._search(item.typed, item.context)
-    rescored, ends = replace(plain, cascade=cascade), cascade.sentence_ends
-    found = (
-        rescored.score_path(each.words[:-1], history, ends) for each in nbest(plain, history, paths)
-    )
-    return plain.writer.text(min(found, key=lambda each: each.cost).words)
-
-
-def _comparison(bench: Bench, model: wfst_p2t.Model, title: str) -> None:
-    files = _files(bench, TONAL)
-    alone = model.using(rescore=False)
-    systems = [(title, "", partial(converted, alone))]
-    for spec in model._bundle.settings.rescorers:
-        if spec.kind not in ("merged", "extended"):
-            continue
-        shares = spec.options.get("lambdas") or [spec.options["lambda"]]
-        lambdas, rescored = (
-            ", ".join(f"{each:.2f}" for each in shares),
-            model.using(rescore=[spec.name]),
-        )
-        systems.append((spec.name, lambdas, partial(converted, rescored)))
-        systems += [
-            (
-                f"{spec.name}, {paths} best",
-                "",
-                partial(_rescoring_the_best, alone, rescored._cascade, paths),
-            )
-            for paths in (PATHS if spec.kind == "extended" else ())
-        ]
-    rows, plain = [], None
-    for name, lambdas, convert in systems:
-        runs = [measured(convert, items, tokens) for items in files]
-        accuracy = 100 - float(
-            np.average([run["cer"] for run in runs], weights=[run.size for run in runs])
-        )
-        rows.append(
-            [
-                name,
-                lambdas,
-                accuracy,
-                errors_removed(plain, pooled(runs)) if plain else "",
-                round(speed(runs)),
-            ]
-        )
-        plain = plain or pooled(runs)
-    heading = ["model", "λ", "character accuracy, %", "errors removed, %", "syllables/s"]
-    show(f"Tonal pinyin, on a {title}", heading, rows)
+def _grammar_alone(bench: Bench) -> None:
+    """Why the shipped trigram, without its rescorers, is little better than a bigram."""
+    items = [item for each in _files(bench, TONAL) for item in each]
+    model = wfst_p2t.load("zh-hans", rescore=False, beam=14)
+    cascade, grammar = model._cascade, model._bundle.ngram("G")
+    steps = (step for item in items for step in model.explain(item.typed, n=1).candidates[0].steps)
+    orders = Counter(step.order for step in steps if step.order)
+    costs = [cost - model._bundle.settings.word_cost for cost in cascade.source_costs]
+    free = replace(cascade, source_costs=costs)
+    bigram = NGram(Trie(grammar.trie.keys[:2]), grammar.costs[:2], grammar.backoffs[:1])
+    systems = {
+        "trigram": cascade,
+        "trigram, without the word cost": free,
+        "its bigrams alone, without the word cost": replace(free, grammar=as_backoff(bigram)),
+    }
+    rows = []
+    for name, own in systems.items():
+        model._prepared = model._prepared._replace(cascade=own)
+        rows.append([name, ours(model, items)["cer"]])
+    title = f"G alone on tonal pinyin: a trigram scores {orders[3] / orders.total():.0%} of words"
+    show(title, ["G", "CER"], rows)
 
 
 def run(bench: Bench) -> None:
     _beside_peers(bench)
     others = {name: bench.gold(f"zh/{name}/dev.tsv.xz") for name in ("everyday", "scp-cn")}
     bench.beside("libime", wfst_p2t.load("zh-hans"), others, tokens)
-    _comparison(bench, bench.compiled("long-distance"), "bigram")
-    _comparison(bench, wfst_p2t.load("zh-hans"), "trigram, the shipped one")
+    _grammar_alone(bench)

@@ -73,14 +73,22 @@ def tokens(text: str) -> int:
     return len(text.split())
 
 
+def interval(figure: Callable[..., np.ndarray], *columns: Sequence[float]) -> str:
+    """A figure made from the columns' sums, with a 95% interval from resampling their rows."""
+    table, rng = np.array(columns, float), np.random.default_rng(0)
+    size = table.shape[1]
+    sums = [table[:, rng.integers(size, size=size)].sum(axis=1) for _ in range(RESAMPLES)]
+    low, high = np.percentile(figure(*np.transpose(sums)), [2.5, 97.5])
+    return f"{figure(*table.sum(axis=1)):.1f} ({low:.1f} to {high:.1f})"
+
+
+def share_removed(before: Sequence[float], after: Sequence[float]) -> str:
+    return interval(lambda old, new: 100 * (1 - new / np.maximum(old, 1)), before, after)
+
+
 def errors_removed(before: Sequence[Outcome], after: Sequence[Outcome]) -> str:
     """The share of edits that went away, with a paired bootstrap 95% interval."""
-    old, new = (np.array([outcome.edits for outcome in each]) for each in (before, after))
-    draws = np.random.default_rng(0).integers(len(old), size=(RESAMPLES, len(old)))
-    low, high = np.percentile(
-        100 * (1 - new[draws].sum(1) / np.maximum(old[draws].sum(1), 1)), [2.5, 97.5]
-    )
-    return f"{100 * (1 - new.sum() / max(old.sum(), 1)):.1f} ({low:.1f} to {high:.1f})"
+    return share_removed(*([outcome.edits for outcome in each] for each in (before, after)))
 
 
 def show(title: str, heading: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -1,6 +1,7 @@
 """The language model's weight and token bonus, compared on the recipes' held-out text."""
 
 import numpy as np
+import torch
 
 import wfst_p2t
 from benchmarks.common import Bench, show
@@ -27,6 +28,7 @@ def _edits(lines: list[np.ndarray], weight: float, bonus: float) -> float:
 
 
 def run(bench: Bench) -> None:
+    torch.set_num_threads(1)  # more threads only wait for each other on such small batches
     for bundle, name, count in TRIALS:
         plain = wfst_p2t.load(bundle)
         model = plain.using(lm=name)

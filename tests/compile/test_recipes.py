@@ -2,7 +2,8 @@ import pytest
 from support import FIXTURES, ROOT, build, write
 
 import wfst_p2t
-from wfst_p2t.compile.recipe import read_recipe
+from wfst_p2t.compile.annotate import split
+from wfst_p2t.compile.recipe import Corpus, read_recipe
 from wfst_p2t.formats.annotated import Word
 from wfst_p2t.words.lexicon.old_spellings import modern_spellings
 from wfst_p2t.words.lexicon.readings import typed_readings
@@ -124,3 +125,10 @@ def test_old_spellings_take_todays_kana():
 def test_four_sentences_are_enough(tmp_path):
     corpus = "\n".join((FIXTURES / "tiny.txt").read_text("utf-8").split("\n")[:4])
     assert build(tmp_path, corpus).convert("あしたはあめですね") == "明日は雨ですね"
+
+
+def test_excluded_sentences_are_not_trained_on(tmp_path):
+    write(tmp_path, "text.txt", "The cat sat.\nStop the cat!\n")
+    write(tmp_path, "tested.txt", "stop the CAT\n")
+    corpus = Corpus(path="text.txt", exclude="tested.txt")
+    assert [each.text for each in split(corpus, tmp_path, held_out=False)] == ["The cat sat."]

@@ -35,7 +35,7 @@ class Passage(msgspec.Struct, array_like=True):
     words: list[Word] = []
 
 
-def passages(corpus: Corpus, root: Path) -> Iterator[Passage]:
+def _all_passages(corpus: Corpus, root: Path) -> Iterator[Passage]:
     for path in files_in([root / corpus.path]):
         if corpus.format == "text":
             yield from (Passage(line.strip()) for _, line in lines(path, corpus.encoding))
@@ -46,6 +46,18 @@ def passages(corpus: Corpus, root: Path) -> Iterator[Passage]:
                 spoken = [word.reading for word in folded(words)]
                 text = "".join(word.surface for word in words)
                 yield Passage(text, "".join(spoken) if all(spoken) else "", words)
+
+
+def passages(corpus: Corpus, root: Path) -> Iterator[Passage]:
+    """Without those that `exclude` lists, whatever their case and punctuation."""
+    if not corpus.exclude:
+        return _all_passages(corpus, root)
+    listed = {_letters(line) for _, line in lines(root / corpus.exclude)}
+    return (each for each in _all_passages(corpus, root) if _letters(each.text) not in listed)
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"\W+", "", text.casefold())
 
 
 def split(corpus: Corpus, root: Path, held_out: bool) -> Iterator[Passage]:

@@ -65,6 +65,7 @@ class Corpus(Text, kw_only=True):
     weight: Positive | None = None
     share: Annotated[float, Meta(gt=0, le=1)] = 1.0
     hold_out: Annotated[int, Meta(ge=0)] = 0
+    exclude: str = ""
     old_spelling: bool = False
     least_weight: Annotated[float, Meta(ge=0, lt=1)] = 0.0
 
@@ -374,9 +375,12 @@ def _problem(recipe: Recipe, root: Path) -> str | None:
         given = source.path or getattr(source, "bundle", "")
         if not given and getattr(source, "format", "") not in WITHOUT_PATH:
             return f"a {type(source).__name__.lower()} table has no `path`"
-    for name in (*(source.path for source in sources), recipe.ngram.arpa, typing.table, typing.fst):
+    paths = [*(source.path for source in sources), *(each.exclude for each in recipe.corpus)]
+    for name in (*paths, recipe.ngram.arpa, typing.table, typing.fst):
         if name and not (root / name).exists():
             return f"{root / name} does not exist; paths start from --data or the recipe's folder"
+    if (recipe.p2g.recognised or recipe.p2g.network) and not has_phones:
+        return f"{recipe.language} is not typed as phones, so it has no P2G: remove [p2g]"
     if has_phones and not recipe.lexicon:
         return "this language needs pronunciations: add a [[lexicon]]"
     unread = any(corpus.format in ("text", "gold") for corpus in recipe.corpus)

@@ -31,9 +31,10 @@ EDIT_COST = 7.0
 MOST_EDITED = 300  # the commonest letters; the edits are their square in number
 FREQUENCY_WEIGHT = 0.25  # how much of a listed word's -ln frequency the checker charges
 G2P_ORDER = 6
-# The commonest words are the least regular, so each of them gets several readings, within this
-# beam. The power flattens their probabilities, of which the model is too sure.
-COMMON_UNLISTED, COMMON_GUESSES, GUESS_BEAM, GUESS_POWER = 500, 6, 8.0, 0.4
+# The commonest words are the least regular, so each of them gets several readings.
+COMMON_UNLISTED = 500
+COMMON_GUESSES, RARE_GUESSES = (6, 50, 9.0), (1, 3, 2.0)  # readings, from paths within a beam
+GUESS_POWER = 0.4  # flattens their probabilities, of which the model is too sure
 
 
 def joint_model(alignment: Alignment, order: int, most: int | None) -> JointModel:
@@ -166,9 +167,9 @@ def guessed_readings(
     )
     found: list[Listing] = []
     for rank, word in enumerate(track(wanted, "guessing readings, words", len(wanted))):
-        most = COMMON_GUESSES if rank < COMMON_UNLISTED else 1
+        most, paths, beam = COMMON_GUESSES if rank < COMMON_UNLISTED else RARE_GUESSES
         letters = engine.load(chain([*map(ord, word.lower())]))
-        guesses = search.guesses(letters, 3 * most, GUESS_BEAM if most > 1 else 2.0, math.inf)
+        guesses = search.guesses(letters, paths, beam, math.inf)
         readings: dict[str, Listing] = {}
         for cost, tokens in guesses:
             if reading := " ".join(symbols[p] for token in tokens for p in said[token]):

@@ -7,7 +7,7 @@ from pathlib import Path
 from wfst_p2t.cli.options import add_bundle, add_encoding, number
 from wfst_p2t.files import write_file
 from wfst_p2t.model import load
-from wfst_p2t.speech.repair import THRESHOLD, RepairedWord, repair
+from wfst_p2t.speech.repair import RepairedWord, repair
 from wfst_p2t.speech.report import FORMATS
 
 
@@ -16,8 +16,7 @@ def add_repairing(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--threshold",
         type=number(0, 1.01, float),
-        default=THRESHOLD,
-        help=f"respell words of lower confidence (default: {THRESHOLD})",
+        help="words of lower confidence may be respelt (default: 0.95, or 0.5 for trusted phones)",
     )
     parser.add_argument(
         "--both", action="store_true", help="show the recogniser's words beside the new ones"
@@ -31,6 +30,11 @@ def add_repairing(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="ignore how the recogniser's own guess is pronounced",
     )
+    parser.add_argument(
+        "--trust-phones",
+        action="store_true",
+        help="spell the phones as they stand, without the model of recognisers' errors",
+    )
     parser.add_argument("--format", choices=FORMATS, help="default: by the output's name, or text")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE")
 
@@ -40,6 +44,7 @@ def settings(options: argparse.Namespace) -> dict[str, bool]:
         "merge": not options.no_merge,
         "spellcheck": not options.no_spellcheck,
         "phones_only": options.phones_only,
+        **({"trust_phones": True} if options.trust_phones else {}),
     }
 
 

@@ -28,6 +28,7 @@ from wfst_p2t.compile.imported import Imported, imported_arpa, unigrams
 from wfst_p2t.compile.language import language_of, phone_typing
 from wfst_p2t.compile.lexicon import LexiconBuilder
 from wfst_p2t.compile.recipe import Recipe, read_recipe
+from wfst_p2t.compile.recognised import channel_parts, read_utterances, repair_weights
 from wfst_p2t.compile.rescorers import RescorerTraining
 from wfst_p2t.compile.spelling import spelling_parts, unlisted_readings
 from wfst_p2t.compile.syntax import acceptor_parts, phrases_of, trigram_parts
@@ -202,6 +203,7 @@ def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts
     manifest = _manifest(recipe, root, settings)
     if recipe.p2g.network:
         require("torch", "neural")  # now, and not after the long stages
+    utterances = read_utterances(recipe.p2g.recognised, root) if recipe.p2g.recognised else []
     grammars = _grammars(recipe, root, settings)
     text, grammar, frequency = _word_model(recipe, root, language, workers, settings)
     parts = grammars | ngram_parts("G", grammar) | _lexicon(recipe, root, language, text, frequency)
@@ -222,6 +224,11 @@ def build(recipe: Recipe, root: Path, workers: Workers) -> tuple[Manifest, Parts
                 examples,
                 ["syntax", *(plan.label for plan in recipe.rescorer if plan.weight is not None)],
             )
+    if source := recipe.p2g.recognised:
+        with opened(manifest, parts) as bundle:
+            parts |= channel_parts(bundle, utterances)
+        with opened(manifest, parts) as bundle:
+            settings.estimates["repair"] = repair_weights(bundle, utterances, root / source.path)
     if plan := recipe.adapt:
         plan.characters = plan.characters and str(root / plan.characters)
         with opened(manifest, parts) as base:

@@ -235,6 +235,7 @@ class P2G(Table):
     pairs: list[Source] = []
     word_list: list[Source] = []
     network: Network | None = None
+    recognised: Source | None = None
 
 
 class Adaptation(Source, kw_only=True):
@@ -278,6 +279,7 @@ class Recipe(Table):
             *self.grammar,
             *self.p2g.pairs,
             *self.p2g.word_list,
+            *filter(None, [self.p2g.recognised]),
         ]
 
 

@@ -1,7 +1,8 @@
 """Time-marked words or phones: `file channel start duration word [confidence]`."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from wfst_p2t.errors import InputError, bad_line
@@ -23,6 +24,9 @@ class Timed(NamedTuple):
     @property
     def end(self) -> float:
         return self.start + self.duration
+
+
+Channels = dict[tuple[str, str], list[Timed]]
 
 
 def _first_alternatives(path: StrPath, encoding: str | None) -> Iterator[tuple[int, list[str]]]:
@@ -84,3 +88,10 @@ def ctm_text(words: Iterable[Timed]) -> str:
         + "\n"
         for w in words
     )
+
+
+def by_channel(items: Sequence[Timed]) -> Channels:
+    channels: Channels = defaultdict(list)
+    for item in sorted(items, key=lambda each: each[:3]):
+        channels[item.recording, item.channel].append(item)
+    return channels

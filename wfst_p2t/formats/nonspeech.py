@@ -8,6 +8,11 @@ NONSPEECH = re.compile(
     r"|!(NULL|ENTER|EXIT|SENT_START|SENT_END)"
 )
 PLACE_IN_WORD = re.compile("(?<=.)_[BIES]$")  # as Kaldi marks its phones
+NOT_A_WORD = re.compile(r"(?!<unk>)(<.*>|\[.*\]|\+.*\+|!SIL)", re.I)
+
+
+def is_unknown(word: str) -> bool:
+    return word.lower() == "<unk>"
 
 
 def spoken_phone(symbol: str) -> str:

@@ -11,11 +11,12 @@ import numpy as np
 
 from wfst_p2t.errors import InputError, require
 from wfst_p2t.formats.ctm import Timed
+from wfst_p2t.formats.nonspeech import NOT_A_WORD
 from wfst_p2t.formats.text import StrPath
 from wfst_p2t.model import Model
 from wfst_p2t.progress import track
 from wfst_p2t.speech.dictionary import sphinx_dictionary
-from wfst_p2t.speech.repair import NOT_A_WORD, THRESHOLD, RepairedWord, Settings, repair_timed
+from wfst_p2t.speech.repair import RepairedWord, Settings, repair_timed
 
 RATE, FRAMES_PER_SECOND = 16_000, 100
 LONGEST_UTTERANCE = 30  # seconds; longer audio is cut at its quietest moments
@@ -105,34 +106,38 @@ class Recogniser:
                 min(each.prob, 1.0),
             )
 
-    def recognise(self, path: StrPath) -> tuple[list[Timed], list[Timed]]:
-        """The words, with confidences, and the phones."""
+    def _phones(self, name: str, offset: float, audio: bytes) -> list[Timed]:
+        for decoder in self.phones:
+            heard = list(self._decode(decoder, name, offset, audio))
+            if all(p.duration < STUCK or p.text == "SIL" or p.text[0] == "+" for p in heard):
+                break
+        return [phone._replace(confidence=None) for phone in heard]
+
+    def recognise(self, path: StrPath, phones: bool = True) -> tuple[list[Timed], list[Timed]]:
+        """The words, with confidences, and the phones if they are wanted."""
         name = re.sub(r"[^\w-]", "_", Path(path).stem) or "audio"
         words: list[Timed] = []
-        phones: list[Timed] = []
+        heard: list[Timed] = []
         for offset, audio in track(_utterances(read_audio(path)), f"{path}, utterances"):
             words += (
                 w
                 for w in self._decode(self.words, name, offset, audio)
                 if not NOT_A_WORD.fullmatch(w.text)
             )
-            for decoder in self.phones:
-                heard = list(self._decode(decoder, name, offset, audio))
-                if all(p.duration < STUCK or p.text == "SIL" or p.text[0] == "+" for p in heard):
-                    break
-            phones += (phone._replace(confidence=None) for phone in heard)
-        return words, phones
+            heard += self._phones(name, offset, audio) if phones else []
+        return words, heard
 
 
 def transcribe(
     model: Model,
     audio: StrPath,
-    threshold: float = THRESHOLD,
+    threshold: float | None = None,
     *,
     merge: bool = True,
     spellcheck: bool = True,
     phones_only: bool = False,
     dictionary: StrPath | None = None,
+    trust_phones: bool = False,
 ) -> list[RepairedWord]:
     """Recognise English speech and repair the result. See `repair` for the options.
 
@@ -144,5 +149,9 @@ def transcribe(
     words, phones = Recogniser(dictionary).recognise(audio)
     names = (f"{audio}'s words", f"{audio}'s phones")
     return repair_timed(
-        words, phones, model, Settings(threshold, merge, spellcheck, phones_only), names
+        words,
+        phones,
+        model,
+        Settings(threshold, merge, spellcheck, phones_only, trust_phones),
+        names,
     )

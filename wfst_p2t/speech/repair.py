@@ -1,33 +1,42 @@
 """Respelling a recogniser's doubtful words from the phonemes heard at the same time."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from wfst_p2t.decode.context import written
+from wfst_p2t.decode.doubt import (
+    LONGEST_GAP,
+    LONGEST_MERGED,
+    MOST_MERGED,
+    TRAINED_THRESHOLD,
+    doubtful_runs,
+    is_doubtful,
+)
+from wfst_p2t.decode.respelling import MOST_PHONES, Respeller, Transcriber
 from wfst_p2t.errors import InputError, bad_line
-from wfst_p2t.formats.ctm import Timed, read_ctm
-from wfst_p2t.formats.nonspeech import spoken_phone
+from wfst_p2t.formats.ctm import Channels, Timed, by_channel, read_ctm
+from wfst_p2t.formats.nonspeech import is_unknown, spoken_phone
 from wfst_p2t.formats.text import StrPath
 from wfst_p2t.model import Model
 from wfst_p2t.progress import track
 from wfst_p2t.words.lexicon.segmenter import UNLISTED
 
 THRESHOLD = 0.5
-NOT_A_WORD = re.compile(r"(?!<unk>)(<.*>|\[.*\]|\+.*\+|!SIL)", re.I)
 
-MOST_MERGED, LONGEST_MERGED, LONGEST_GAP = 4, 1.0, 0.1  # words, seconds, seconds
-MOST_PHONES = 40
 WORD_COST = -3.0  # each word pays for its own ending, which alone would join too many
 OTHER_OPINION = 0.35  # the probability of the phone recogniser, where the two recognisers differ
 LEAST_COVERED = 0.5
-Channels = dict[tuple[str, str], list[Timed]]
+LEAST_LOG_ODDS = math.log(0.4 / 0.6)  # that a proposal is an improvement
+UNKNOWN_GAIN = 1000.0  # for replacing an <unk>, which is never worth keeping
+PSEUDO_PHONES = 10  # right ones, so that a slip in a word or two is not taken for noise
+LEAST_PHONE_ERROR = 0.15  # under confident words; with less, the phones are taken as they stand
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,18 +52,15 @@ class RepairedWord:
     confidence: float | None
 
 
+Step = tuple[float, int, RepairedWord | None]  # the best total up to here, its last start and word
+
+
 class Settings(NamedTuple):
-    threshold: float = THRESHOLD
+    threshold: float | None = None
     merge: bool = True
     spellcheck: bool = True
     phones_only: bool = False
-
-
-def _by_channel(items: Sequence[Timed]) -> Channels:
-    channels: Channels = defaultdict(list)
-    for item in sorted(items, key=lambda each: each[:3]):
-        channels[item.recording, item.channel].append(item)
-    return channels
+    trust_phones: bool | None = None
 
 
 def _speech(phones: Sequence[Timed], model: Model, where: str) -> Iterator[Timed]:
@@ -97,6 +103,25 @@ def _check_match(words: Channels, phones: Channels, names: tuple[str, str]) -> N
                 f"{names[0]} and {names[1]} do not match: for recording {key[0]}, channel "
                 f"{key[1]}, the second {problem}"
             )
+
+
+def _replacing(words: Sequence[Timed], text: str) -> RepairedWord:
+    original = " ".join(word.text for word in words)
+    text = text.upper() if original.isupper() and original[0] != "<" else text
+    confidence = min(word.confidence or 0 for word in words)
+    return RepairedWord(*words[0][:3], words[-1].end - words[0].start, text, original, confidence)
+
+
+def _kept(word: Timed) -> RepairedWord:
+    return RepairedWord(*word[:5], word.text, word.confidence)
+
+
+def _traced(best: Sequence[Step]) -> list[RepairedWord]:
+    words, end = [], len(best) - 1
+    while word := best[end][2]:
+        words.append(word)
+        end = best[end][1]
+    return words[::-1]
 
 
 class _Channel:
@@ -150,15 +175,11 @@ class _Channel:
             said = [each.rstrip("012") for each in best.tokens[0].reading.split()]
             if len(words) == 1 and not self.settings.phones_only and said == self._listed(words):
                 text = original  # the phones bear it out; only its spelling would change
-            text = text.upper() if original.isupper() and original[0] != "<" else text
-        confidence = min(word.confidence or 0 for word in words)
-        return cost, RepairedWord(
-            *words[0][:3], words[-1].end - words[0].start, text, original, confidence
-        )
+        return cost, _replacing(words, text)
 
     def repaired(self, run: Sequence[Timed]) -> list[RepairedWord]:
         """The cheapest way to take a run of doubtful words as one or more unknown ones."""
-        best: list[tuple[float, int, RepairedWord | None]] = [(0.0, 0, None)]
+        best: list[Step] = [(0.0, 0, None)]
         for end in range(1, len(run) + 1):
             starts = range(max(end - (MOST_MERGED if self.settings.merge else 1), 0), end)
             options = (
@@ -172,11 +193,65 @@ class _Channel:
                     key=lambda o: o[:2],
                 )
             )
-        words, end = [], len(run)
-        while word := best[end][2]:
-            words.append(word)
-            end = best[end][1]
-        return words[::-1]
+        return _traced(best)
+
+
+def _as_heard(
+    model: Model, words: Sequence[Timed], phones: Sequence[Timed], settings: Settings
+) -> Iterator[RepairedWord]:
+    """Every doubtful word is respelt."""
+    channel, run = _Channel(model, phones, settings), list[Timed]()
+    threshold = THRESHOLD if settings.threshold is None else settings.threshold
+    for word in track(words, f"{words[0].recording}, words", len(words)):
+        doubtful = is_doubtful(word, threshold)
+        if run and (not doubtful or word.start - run[-1].end > LONGEST_GAP):
+            yield from channel.repaired(run)
+            run = []
+        if doubtful:
+            run.append(word)
+        else:
+            yield _kept(word)
+    yield from channel.repaired(run)
+
+
+def _by_errors(
+    respeller: Respeller, words: Sequence[Timed], phones: Sequence[Timed], settings: Settings
+) -> list[RepairedWord]:
+    """The proposals that do not overlap and promise most."""
+    threshold = TRAINED_THRESHOLD if settings.threshold is None else settings.threshold
+    runs = list(doubtful_runs(words, threshold, settings.merge))
+    tracked = track(runs, f"{words[0].recording}, doubtful runs", len(runs))
+    weights, ending = np.array(respeller.bundle.settings.estimates["repair"]), defaultdict(list)
+    for each in respeller.proposals(
+        words, phones, tracked, settings.spellcheck, settings.phones_only
+    ):
+        run = words[each.start : each.end]
+        gain = float(weights @ each.features) - LEAST_LOG_ODDS
+        gain += UNKNOWN_GAIN * sum(is_unknown(word.text) for word in run)
+        ending[each.end].append((gain, each.start, _replacing(run, each.text)))
+    best: list[Step] = [(0.0, 0, None)]
+    for end, word in enumerate(words, 1):
+        options = [(0.0, end - 1, _kept(word)), *ending[end]]
+        best.append(max(((best[s][0] + gain, s, w) for gain, s, w in options), key=itemgetter(0)))
+    return _traced(best)
+
+
+def _phone_error(reader: Transcriber, words: Channels, phones: Channels) -> float:
+    """How far the phones are from the pronunciations of the words that are probably right."""
+    edits = size = 0
+    for key, own in words.items():
+        heard = sorted(phones.get(key, []), key=lambda phone: phone.start + phone.end)
+        middles = np.array([(phone.start + phone.end) / 2 for phone in heard])
+        for word in own:
+            low, high = middles.searchsorted([word.start, word.end])
+            if (
+                not is_doubtful(word, THRESHOLD)
+                and high > low
+                and (said := reader.pronounced([word.text]))
+            ):
+                edits += Levenshtein.distance(said, reader.heard(heard[low:high]))
+                size += len(said)
+    return edits / (size + PSEUDO_PHONES)
 
 
 def repair_timed(
@@ -191,26 +266,22 @@ def repair_timed(
         raise InputError(
             f"{names[0]} has no confidences: the word CTM needs a sixth column, and comes first"
         )
-    speech, said = _by_channel(list(_speech(phones, model, names[1]))), _by_channel(words)
-    _check_match(said, _by_channel(phones), names)
+    speech, said = by_channel(list(_speech(phones, model, names[1]))), by_channel(words)
+    _check_match(said, by_channel(phones), names)
+    trained, trusted = "repair" in model._bundle.settings.estimates, settings.trust_phones
+    if trained and trusted is None:
+        trusted = (
+            _phone_error(Transcriber(model._bundle, model._engine), said, speech)
+            < LEAST_PHONE_ERROR
+        )
+    respeller = Respeller(model._bundle, model._engine) if trained and not trusted else None
     result: list[RepairedWord] = []
-    for key, spoken in said.items():
-        channel, run = _Channel(model, speech.get(key, []), settings), list[Timed]()
-        for word in track(spoken, f"{key[0]}, words", len(spoken)):
-            unknown = word.text.lower() == "<unk>"
-            doubtful = unknown or (
-                word.confidence is not None
-                and word.confidence < settings.threshold
-                and not NOT_A_WORD.fullmatch(word.text)
-            )
-            if run and (not doubtful or word.start - run[-1].end > LONGEST_GAP):
-                result += channel.repaired(run)
-                run = []
-            if doubtful:
-                run.append(word)
-            else:
-                result.append(RepairedWord(*word[:5], word.text, word.confidence))
-        result += channel.repaired(run)
+    for key, spoken in track(said.items(), "recordings", len(said)):
+        heard = speech.get(key, [])
+        if respeller:
+            result += _by_errors(respeller, spoken, heard, settings)
+        else:
+            result += _as_heard(model, spoken, heard, settings)
     return result
 
 
@@ -218,20 +289,23 @@ def repair(
     model: Model,
     words: StrPath,
     phones: StrPath,
-    threshold: float = THRESHOLD,
+    threshold: float | None = None,
     *,
     merge: bool = True,
     spellcheck: bool = True,
     phones_only: bool = False,
     encoding: str | None = None,
+    trust_phones: bool | None = None,
 ) -> list[RepairedWord]:
     """Every word of a word CTM, those under the confidence `threshold` respelt from a phone CTM.
 
     Args:
+        threshold: by default 0.95 with the bundle's model of recognisers' errors, and 0.5 without.
         merge: whether neighbouring doubtful words may become one.
         phones_only: ignore how the recogniser's own guess is pronounced.
+        trust_phones: do without that model. By default, if the phones fit the confident words.
     """
-    settings = Settings(threshold, merge, spellcheck, phones_only)
+    settings = Settings(threshold, merge, spellcheck, phones_only, trust_phones)
     if not (said := read_ctm(words, encoding)):
         raise InputError(f"{words} has no words")
     return repair_timed(

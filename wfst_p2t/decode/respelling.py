@@ -169,7 +169,10 @@ class Respeller(Transcriber):
             guessed = [] if phones_only else evidence.guessed
             rivals = self._rivals(evidence, guessed, spellcheck)
             features = self._features(evidence, rivals, bool(guessed))
-            for (_, word), own in zip(rivals, features, strict=True):
+            # With no guess to compare them with, the features cannot rank the rivals.
+            for (_, word), own in zip(
+                rivals[: None if evidence.guessed else 1], features, strict=False
+            ):
                 if word.surface.casefold() != " ".join(texts[start:end]).casefold():
                     yield Proposal(start, end, word.surface, own + _confidence(words[start:end]))
 

@@ -16,7 +16,7 @@ import atheris
 with atheris.instrument_imports(include=["wfst_p2t"]):
     from wfst_p2t.compile.recipe import read_recipe
     from wfst_p2t.errors import Error
-    from wfst_p2t.formats import annotated, chinese, edict
+    from wfst_p2t.formats import annotated, chinese, documents, edict
     from wfst_p2t.formats.arpa import read_arpa
     from wfst_p2t.formats.characters import read_characters
     from wfst_p2t.formats.cldr import read_annotations
@@ -108,6 +108,13 @@ TARGETS = {
             "1\t降り\t_\tV\t_\t_\t_\t_\t_\tUnidicInfo=フル,a,b,降る,フリ\n",
             "雨/名詞/あめ | \\//\\/\n",
         ],
+    ),
+    "documents": (
+        [
+            lambda path: documents.read_json_lines(path, None, ["text", "a.b"]),
+            lambda path: documents.read_wikiextractor(path, None),
+        ],
+        ['{"text": "\\u96e8\\n", "a": [{"b": ["x"]}]}\n', '<doc id="1">\nA\n\n&lt;&#38;\n</doc>\n'],
     ),
     "arpa": (
         [read_arpa],

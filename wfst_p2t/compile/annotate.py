@@ -9,9 +9,10 @@ from pathlib import Path
 
 import msgspec
 
-from wfst_p2t.compile.recipe import Corpus
+from wfst_p2t.compile.recipe import RUNNING_TEXT, Corpus
 from wfst_p2t.compile.shards import Form, Shard
 from wfst_p2t.formats.annotated import Sentence, Word, read_conllu, read_knp, read_tagged
+from wfst_p2t.formats.documents import read_running_text
 from wfst_p2t.formats.gold import read_gold
 from wfst_p2t.formats.sudachi import sudachi
 from wfst_p2t.formats.text import files_in, lines
@@ -37,8 +38,9 @@ class Passage(msgspec.Struct, array_like=True):
 
 def _all_passages(corpus: Corpus, root: Path) -> Iterator[Passage]:
     for path in files_in([root / corpus.path]):
-        if corpus.format == "text":
-            yield from (Passage(line.strip()) for _, line in lines(path, corpus.encoding))
+        if corpus.format in RUNNING_TEXT:
+            found = read_running_text(path, corpus.format, corpus.encoding, corpus.fields)
+            yield from (Passage(line.strip()) for _, line in found)
         elif corpus.format == "gold":
             yield from (Passage(i.answers[0], i.typed) for i in read_gold(path, corpus.encoding))
         else:

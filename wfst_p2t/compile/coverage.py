@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from wfst_p2t.compile.imported import Imported, unigrams
-from wfst_p2t.compile.recipe import Corpus, Recipe, Source
+from wfst_p2t.compile.recipe import RUNNING_TEXT, Corpus, Recipe, Source
 from wfst_p2t.compile.training import TrainingText
 from wfst_p2t.compile.words import arpa_word, form_counts
 from wfst_p2t.errors import InputError
+from wfst_p2t.formats.documents import read_running_text
 from wfst_p2t.formats.omissions import Omissions
-from wfst_p2t.formats.text import files_in, line_with, lines
+from wfst_p2t.formats.text import files_in, line_with
 from wfst_p2t.progress import log
 from wfst_p2t.words.lexicon.estimate_vocabulary import Vocabulary
 from wfst_p2t.words.lexicon.usage import Key
@@ -58,7 +59,7 @@ def _check_script(corpus: Corpus, root: Path) -> None:
     native, reports, kept = re.compile(f"[{NATIVE}ｦ-ﾟ]"), [], 0
     for path in files_in([root / corpus.path]):
         reports.append(omissions := Omissions(str(path)))
-        for number, line in lines(path, corpus.encoding):
+        for number, line in read_running_text(path, corpus.format, corpus.encoding, corpus.fields):
             if native.search(line):
                 kept += 1
             elif any(map(str.isalpha, line)):
@@ -88,7 +89,7 @@ def coverage(
     """Of each corpus's running words, and of an ARPA model's by their probabilities."""
     counted: list[tuple[Source, Counter[Key]]] = []
     for each in text.annotations:
-        if each.corpus.format == "text" and recipe.language in ("ja", "zh"):
+        if each.corpus.format in RUNNING_TEXT and recipe.language in ("ja", "zh"):
             _check_script(each.corpus, root)
         counted.append((each.corpus, counts := Counter[Key]()))
         for form, count in form_counts(each).items():

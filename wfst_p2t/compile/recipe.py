@@ -20,7 +20,8 @@ Positive = Annotated[float, Meta(gt=0, le=1e12)]
 Count = Annotated[int, Meta(ge=1)]
 Order = Annotated[int, Meta(ge=1, le=16)]
 Separator = Annotated[str, Meta(max_length=1)]
-CorpusFormat = Literal["text", "knp", "conllu", "tagged", "gold"]
+RUNNING_TEXT = ("text", "jsonl", "wikiextractor")  # formats
+CorpusFormat = Literal["text", "jsonl", "wikiextractor", "knp", "conllu", "tagged", "gold"]
 RESERVED_NAMES = (
     "acceptor", "best", "characters", "checker", "entry", "input", "lookahead", "p2g",
     "phonemes", "phrases", "raw", "scored", "spell", "spellings", "substrings", "syntax",
@@ -61,6 +62,7 @@ class Text(Source, kw_only=True):
 
 class Corpus(Text, kw_only=True):
     format: CorpusFormat = "text"
+    fields: Annotated[list[str], Meta(min_length=1)] = field(default_factory=lambda: ["text"])
     group: str = ""
     weight: Positive | None = None
     share: Annotated[float, Meta(gt=0, le=1)] = 1.0
@@ -385,9 +387,8 @@ def _problem(recipe: Recipe, root: Path) -> str | None:
         return f"{recipe.language} is not typed as phones, so it has no P2G: remove [p2g]"
     if has_phones and not recipe.lexicon:
         return "this language needs pronunciations: add a [[lexicon]]"
-    unread = any(corpus.format in ("text", "gold") for corpus in recipe.corpus)
-    read = recipe.lexicon or any(corpus.format not in ("text", "gold") for corpus in recipe.corpus)
-    if unread and not read and recipe.words.analyser == "none":
+    unread = [corpus.format in (*RUNNING_TEXT, "gold") for corpus in recipe.corpus]
+    if all(unread) and not recipe.lexicon and recipe.words.analyser == "none":
         return (
             'plain text has no readings: add a [[lexicon]], perhaps with bundle = "ja" or "zh-hans"'
         )

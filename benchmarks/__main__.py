@@ -1,4 +1,4 @@
-"""Print our figures beside the peers': python -m benchmarks --data DIR --peers DIR [NAME ...]"""
+"""Print our figures beside the peers': python -m benchmarks --data DIR [NAME ...]"""
 
 import argparse
 import importlib
@@ -28,7 +28,7 @@ NAMES = (
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(NAMES)} (default: all)")
 parser.add_argument("--data", type=Path, required=True, help="the corpora and evaluation sets")
-parser.add_argument("--peers", type=Path, required=True, help="the folder that holds peer.py")
+parser.add_argument("--peers", type=Path, default=ROOT / "benchmarks", help="where peer.py is")
 parser.add_argument("--peer-python", default=sys.executable, help="the Python that has the peers")
 parser.add_argument("--scratch", type=Path, default=ROOT / "build" / "out", help="for bundles")
 options = parser.parse_args()

@@ -17,7 +17,8 @@ from wfst_p2t.files import write_file
 from wfst_p2t.formats.ctm import Timed
 from wfst_p2t.formats.text import lines
 from wfst_p2t.speech.recogniser import Recogniser, read_audio
-from wfst_p2t.speech.repair import RepairedWord, Settings, repair_timed
+from wfst_p2t.speech.repair import repair_timed
+from wfst_p2t.speech.result import RepairedWord, Settings
 
 _spec = importlib.util.spec_from_file_location("speech", ROOT / "build" / "speech.py")
 _spec.loader.exec_module(speech := importlib.util.module_from_spec(_spec))

@@ -35,7 +35,8 @@ if TYPE_CHECKING:
     from wfst_p2t.inspect.trace import Trace
     from wfst_p2t.model import Model, load
     from wfst_p2t.speech.recogniser import transcribe
-    from wfst_p2t.speech.repair import RepairedWord, repair
+    from wfst_p2t.speech.repair import repair
+    from wfst_p2t.speech.result import RepairedWord
     from wfst_p2t.words.substrings.new_word import NewWord
 else:
     # Each name is imported on first use, so that a command starts fast.
@@ -49,7 +50,8 @@ else:
         "inspect.trace": ("Trace",),
         "model": ("Model", "load"),
         "speech.recogniser": ("transcribe",),
-        "speech.repair": ("RepairedWord", "repair"),
+        "speech.repair": ("repair",),
+        "speech.result": ("RepairedWord",),
         "words.substrings.new_word": ("NewWord",),
     }
 

@@ -7,8 +7,9 @@ from pathlib import Path
 from wfst_p2t.cli.options import add_bundle, add_encoding, number
 from wfst_p2t.files import write_file
 from wfst_p2t.model import load
-from wfst_p2t.speech.repair import RepairedWord, repair
+from wfst_p2t.speech.repair import repair
 from wfst_p2t.speech.report import FORMATS
+from wfst_p2t.speech.result import RepairedWord
 
 
 def add_repairing(parser: argparse.ArgumentParser) -> None:

@@ -16,7 +16,8 @@ from wfst_p2t.formats.text import StrPath
 from wfst_p2t.model import Model
 from wfst_p2t.progress import track
 from wfst_p2t.speech.dictionary import sphinx_dictionary
-from wfst_p2t.speech.repair import RepairedWord, Settings, repair_timed
+from wfst_p2t.speech.repair import repair_timed
+from wfst_p2t.speech.result import RepairedWord, Settings
 
 RATE, FRAMES_PER_SECOND = 16_000, 100
 LONGEST_UTTERANCE = 30  # seconds; longer audio is cut at its quietest moments

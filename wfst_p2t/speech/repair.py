@@ -1,66 +1,27 @@
 """Respelling a recogniser's doubtful words from the phonemes heard at the same time."""
 
-import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from operator import itemgetter
-from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from wfst_p2t.decode.context import written
 from wfst_p2t.decode.doubt import (
-    LONGEST_GAP,
-    LONGEST_MERGED,
-    MOST_MERGED,
-    TRAINED_THRESHOLD,
-    doubtful_runs,
     is_doubtful,
 )
-from wfst_p2t.decode.respelling import MOST_PHONES, Respeller, Transcriber
+from wfst_p2t.decode.respelling import Respeller, Transcriber
 from wfst_p2t.errors import InputError, bad_line
 from wfst_p2t.formats.ctm import Channels, Timed, by_channel, read_ctm
-from wfst_p2t.formats.nonspeech import is_unknown, spoken_phone
+from wfst_p2t.formats.nonspeech import spoken_phone
 from wfst_p2t.formats.text import StrPath
 from wfst_p2t.model import Model
 from wfst_p2t.progress import track
-from wfst_p2t.words.lexicon.segmenter import UNLISTED
+from wfst_p2t.speech.as_heard import THRESHOLD, as_heard
+from wfst_p2t.speech.by_errors import by_errors
+from wfst_p2t.speech.result import RepairedWord, Settings
 
-THRESHOLD = 0.5
-
-WORD_COST = -3.0  # each word pays for its own ending, which alone would join too many
-OTHER_OPINION = 0.35  # the probability of the phone recogniser, where the two recognisers differ
 LEAST_COVERED = 0.5
-LEAST_LOG_ODDS = math.log(0.4 / 0.6)  # that a proposal is an improvement
-UNKNOWN_GAIN = 1000.0  # for replacing an <unk>, which is never worth keeping
 PSEUDO_PHONES = 10  # right ones, so that a slip in a word or two is not taken for noise
 LEAST_PHONE_ERROR = 0.15  # under confident words; with less, the phones are taken as they stand
-
-
-@dataclass(frozen=True, slots=True)
-class RepairedWord:
-    """`text` should stand where the recogniser wrote `original`, which may be several words."""
-
-    recording: str
-    channel: str
-    start: float
-    duration: float
-    text: str
-    original: str
-    confidence: float | None
-
-
-Step = tuple[float, int, RepairedWord | None]  # the best total up to here, its last start and word
-
-
-class Settings(NamedTuple):
-    threshold: float | None = None
-    merge: bool = True
-    spellcheck: bool = True
-    phones_only: bool = False
-    trust_phones: bool | None = None
 
 
 def _speech(phones: Sequence[Timed], model: Model, where: str) -> Iterator[Timed]:
@@ -103,137 +64,6 @@ def _check_match(words: Channels, phones: Channels, names: tuple[str, str]) -> N
                 f"{names[0]} and {names[1]} do not match: for recording {key[0]}, channel "
                 f"{key[1]}, the second {problem}"
             )
-
-
-def _replacing(words: Sequence[Timed], text: str) -> RepairedWord:
-    original = " ".join(word.text for word in words)
-    text = text.upper() if original.isupper() and original[0] != "<" else text
-    confidence = min(word.confidence or 0 for word in words)
-    return RepairedWord(*words[0][:3], words[-1].end - words[0].start, text, original, confidence)
-
-
-def _kept(word: Timed) -> RepairedWord:
-    return RepairedWord(*word[:5], word.text, word.confidence)
-
-
-def _traced(best: Sequence[Step]) -> list[RepairedWord]:
-    words, end = [], len(best) - 1
-    while word := best[end][2]:
-        words.append(word)
-        end = best[end][1]
-    return words[::-1]
-
-
-class _Channel:
-    def __init__(self, model: Model, phones: Sequence[Timed], settings: Settings) -> None:
-        self.model, self.settings = model, settings
-        self.phones = sorted(phones, key=lambda phone: phone.start + phone.end)
-        self.middles = np.array([(phone.start + phone.end) / 2 for phone in self.phones])
-
-    def _listed(self, words: Sequence[Timed]) -> list[str]:
-        """How the recogniser's own words are said, if the bundle knows them all."""
-        bundle = self.model._bundle
-        line = " ".join(word.text.strip("<>") * (word.text[0] != "<") for word in words)
-        entries = [word.entry for word in written(line, bundle, self.model._engine)]
-        if UNLISTED in entries:
-            return []
-        return [
-            bundle.phonemes[p].rstrip("012") for p in bundle.lexicon_fst.readings_of(entries).values
-        ]
-
-    def _evidence(self, words: Sequence[Timed]) -> list[dict[str, float]]:
-        """The phones heard, with the word recogniser's guess as a second opinion on each."""
-        low, high = self.middles.searchsorted([words[0].start, words[-1].end])
-        heard = [phone.text for phone in self.phones[low:high]]
-        guessed = [] if self.settings.phones_only or not heard else self._listed(words)
-        if not guessed:
-            return [{phone: 1.0} for phone in heard]
-        positions = []
-        for step in Levenshtein.opcodes(
-            guessed,
-            [each.rstrip("012").upper() if guessed[0].isupper() else each for each in heard],
-        ):
-            a, b, c, d = step.src_start, step.src_end, step.dest_start, step.dest_end
-            for at in range(max(b - a, d - c)):
-                own, other = (
-                    guessed[a + at] if a + at < b else "",
-                    heard[c + at] if c + at < d else "",
-                )
-                positions.append(
-                    {other: 1.0}
-                    if step.tag == "equal"
-                    else {own: 1 - OTHER_OPINION, other: OTHER_OPINION}
-                )
-        return positions
-
-    def _respelt(self, words: Sequence[Timed]) -> tuple[float, RepairedWord]:
-        evidence, original = self._evidence(words), " ".join(word.text for word in words)
-        cost, text = (math.inf if len(words) > 1 else 0.0), original
-        if 0 < len(evidence) <= MOST_PHONES:
-            (best,) = self.model.spellings(evidence, 1, spellcheck=self.settings.spellcheck)
-            cost, text = best.cost, best.text
-            said = [each.rstrip("012") for each in best.tokens[0].reading.split()]
-            if len(words) == 1 and not self.settings.phones_only and said == self._listed(words):
-                text = original  # the phones bear it out; only its spelling would change
-        return cost, _replacing(words, text)
-
-    def repaired(self, run: Sequence[Timed]) -> list[RepairedWord]:
-        """The cheapest way to take a run of doubtful words as one or more unknown ones."""
-        best: list[Step] = [(0.0, 0, None)]
-        for end in range(1, len(run) + 1):
-            starts = range(max(end - (MOST_MERGED if self.settings.merge else 1), 0), end)
-            options = (
-                (start, *self._respelt(run[start:end]))
-                for start in starts
-                if start == end - 1 or run[end - 1].end - run[start].start <= LONGEST_MERGED
-            )
-            best.append(
-                min(
-                    ((best[s][0] + cost + WORD_COST, s, word) for s, cost, word in options),
-                    key=lambda o: o[:2],
-                )
-            )
-        return _traced(best)
-
-
-def _as_heard(
-    model: Model, words: Sequence[Timed], phones: Sequence[Timed], settings: Settings
-) -> Iterator[RepairedWord]:
-    """Every doubtful word is respelt."""
-    channel, run = _Channel(model, phones, settings), list[Timed]()
-    threshold = THRESHOLD if settings.threshold is None else settings.threshold
-    for word in track(words, f"{words[0].recording}, words", len(words)):
-        doubtful = is_doubtful(word, threshold)
-        if run and (not doubtful or word.start - run[-1].end > LONGEST_GAP):
-            yield from channel.repaired(run)
-            run = []
-        if doubtful:
-            run.append(word)
-        else:
-            yield _kept(word)
-    yield from channel.repaired(run)
-
-
-def _by_errors(
-    respeller: Respeller, words: Sequence[Timed], phones: Sequence[Timed], settings: Settings
-) -> list[RepairedWord]:
-    """The proposals that do not overlap and promise most."""
-    threshold = TRAINED_THRESHOLD if settings.threshold is None else settings.threshold
-    runs = list(doubtful_runs(words, threshold, settings.merge))
-    tracked = track(runs, f"{words[0].recording}, doubtful runs", len(runs))
-    weights, ending = np.array(respeller.bundle.settings.estimates["repair"]), defaultdict(list)
-    for each in respeller.proposals(
-        words, phones, tracked, settings.spellcheck, settings.phones_only
-    ):
-        run = words[each.start : each.end]
-        gain = float(weights @ each.features) - LEAST_LOG_ODDS
-        gain += UNKNOWN_GAIN * sum(is_unknown(word.text) for word in run)
-        ending[each.end].append((gain, each.start, _replacing(run, each.text)))
-    best: list[Step] = [(0.0, 0, None)]
-    for end, word in enumerate(words, 1):
-        options = [(0.0, end - 1, _kept(word)), *ending[end]]
-        best.append(max(((best[s][0] + gain, s, w) for gain, s, w in options), key=itemgetter(0)))
-    return _traced(best)
 
 
 def _phone_error(reader: Transcriber, words: Channels, phones: Channels) -> float:
@@ -279,9 +109,9 @@ def repair_timed(
     for key, spoken in track(said.items(), "recordings", len(said)):
         heard = speech.get(key, [])
         if respeller:
-            result += _by_errors(respeller, spoken, heard, settings)
+            result += by_errors(respeller, spoken, heard, settings)
         else:
-            result += _as_heard(model, spoken, heard, settings)
+            result += as_heard(model, spoken, heard, settings)
     return result
 
 

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from wfst_p2t.formats.ctm import Timed, ctm_text
 from wfst_p2t.inspect.drawing import safe
-from wfst_p2t.speech.repair import RepairedWord
+from wfst_p2t.speech.result import RepairedWord
 
 PAGE = """<!doctype html>
 <meta charset="utf-8">

@@ -106,7 +106,10 @@ class Model:
         self._rerankers = rerankers_for(bundle, options)
         self._beams = beams_for(bundle, options, bool(self._cascade.rescorers))
         has_syntax = options.syntax and "syntax.allowed.fst" in bundle
-        self._syntax = PhraseAcceptor(bundle, bundle.lexicon_fst) if has_syntax else None
+        one_phrase = bundle.settings.estimates.get("one_phrase", False)
+        self._syntax = (
+            PhraseAcceptor(bundle, bundle.lexicon_fst, one_phrase) if has_syntax else None
+        )
         self._p2g = speller_for(bundle, engine)
         self._user, self._lock = user or UserDictionary(), threading.Lock()
         self._prepared = _WithUser(UserDictionary(), self._cascade, None)

@@ -92,10 +92,10 @@ def test_a_bundle_of_characters_writes_any_sequence_of_them(tmp_path):
     assert rare.cost - usual.cost == pytest.approx(math.log((6 + 1.5) / 1.5), abs=1e-3)
 
 
-@pytest.mark.parametrize("order", [2, 4])
-def test_the_acceptor_inside_l_admits_what_it_would_afterwards(tmp_path, engine_name, order):
+@pytest.mark.parametrize("plan", ["order = 2", "order = 4", "one_phrase = true"])
+def test_the_acceptor_inside_l_admits_what_it_would_afterwards(tmp_path, engine_name, plan, caplog):
     write(tmp_path, "kanji.tsv", KANJI)
-    model = build(tmp_path / "a", CORPUS, f"{BY_CHARACTER}[syntax]\norder = {order}")
+    model = build(tmp_path / "a", CORPUS, f"{BY_CHARACTER}[syntax]\n{plan}")
     inside, after = (model.using(engine=engine_name, beam=math.inf) for _ in range(2))
     assert inside._syntax.lexicon
     after._syntax.lexicon = None
@@ -104,3 +104,6 @@ def test_the_acceptor_inside_l_admits_what_it_would_afterwards(tmp_path, engine_
         found, expected = ({c.text: c.cost for c in m.nbest(heard, 20)} for m in (inside, after))
         assert found == pytest.approx(expected) and found
     assert "論文の" not in [c.text for c in inside.nbest([*"ろんぶん", particle], 20)]
+    caplog.clear()
+    assert inside.convert("かいぎにしりょうを") == "会議に資料を"
+    assert ("admits no path" in caplog.text) == ("one_phrase" in plan)

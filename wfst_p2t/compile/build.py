@@ -189,6 +189,7 @@ def _rescorers(recipe: Recipe, training: RescorerTraining, settings: Settings) -
             islice(filter(None, phrases_of(training.text, tagger)), recipe.syntax.phrases)
         )
         parts |= acceptor_parts(recipe.syntax, phrases)
+        settings.estimates["one_phrase"] = recipe.syntax.one_phrase
         if recipe.words.units != "characters":  # or G is that trigram
             parts |= trigram_parts(phrases)
             settings.rescorers.append(Rescoring("syntax", "characters", [recipe.syntax.weight]))

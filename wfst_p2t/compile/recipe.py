@@ -218,6 +218,7 @@ class Embeddings(Rescorer, kw_only=True):
 class Syntax(Table):
     order: Annotated[int, Meta(ge=2, le=4)] = 3
     phrases: Count = 200_000
+    one_phrase: bool = False
     generate: Annotated[int, Meta(ge=0, le=10_000_000)] = 100_000
     weight: Annotated[float, Meta(ge=0, le=100)] = 0.5
     paths: Annotated[int, Meta(ge=1, le=10_000)] = 10

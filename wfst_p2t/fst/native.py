@@ -48,6 +48,7 @@ def _lexicon(model: LexiconFst) -> Any:
         [each and _automaton(each) for each in model.spellers],
         model.relabel,
         model.copy_source,
+        model.once,
     )
 
 

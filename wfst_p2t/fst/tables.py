@@ -180,6 +180,7 @@ class LexiconFst:
     # If not empty: what the tree calls each phoneme.
     relabel: Array = field(default_factory=lambda: np.zeros(0, np.uint8))
     copy_source: int = 255  # the words of this source are copied from the input
+    once: bool = False  # no closure: a path may come back to state 0 only at its end
 
     def labels_of(self, entries: Array) -> Array:
         try:

@@ -25,6 +25,7 @@ struct Lexicon {
   std::vector<std::optional<Automaton>> spellers;
   Column relabel;             // if not empty: what the tree calls each phoneme
   Index copy_source = kNone;  // the caller writes the words of this source
+  bool once = false;          // no closure: a path may come back to state 0 only at its end
 
   void prefetch_state(Index state) const {
     readings.first.prefetch(state);

@@ -48,26 +48,27 @@ void bind_models(nb::module_& module) {
         return total;
       });
   nb::class_<SharedLexicon>(module, "Lexicon")
-      .def("__init__",
-           [](SharedLexicon* self, Array first, Array phonemes, Array first_entry, Array labels,
-              Array units, Array sources, Array own, Array lookahead, Array first_letter,
-              Array letters, std::vector<Automaton> open_classes,
-              std::vector<std::optional<Automaton>> spellers, Array relabel, Index copy_source) {
-             new (self)
-                 SharedLexicon{std::make_shared<Lexicon>(Lexicon{{column(first), column(phonemes)},
-                                                                 column(first_entry),
-                                                                 column(labels),
-                                                                 column(units),
-                                                                 column(sources),
-                                                                 costs(own),
-                                                                 costs(lookahead),
-                                                                 column(first_letter),
-                                                                 column(letters),
-                                                                 std::move(open_classes),
-                                                                 std::move(spellers),
-                                                                 column(relabel),
-                                                                 copy_source})};
-           });
+      .def("__init__", [](SharedLexicon* self, Array first, Array phonemes, Array first_entry,
+                          Array labels, Array units, Array sources, Array own, Array lookahead,
+                          Array first_letter, Array letters, std::vector<Automaton> open_classes,
+                          std::vector<std::optional<Automaton>> spellers, Array relabel,
+                          Index copy_source, bool once) {
+        new (self)
+            SharedLexicon{std::make_shared<Lexicon>(Lexicon{{column(first), column(phonemes)},
+                                                            column(first_entry),
+                                                            column(labels),
+                                                            column(units),
+                                                            column(sources),
+                                                            costs(own),
+                                                            costs(lookahead),
+                                                            column(first_letter),
+                                                            column(letters),
+                                                            std::move(open_classes),
+                                                            std::move(spellers),
+                                                            column(relabel),
+                                                            copy_source,
+                                                            once})};
+      });
 }
 
 void bind_scorers(nb::module_& module) {

@@ -51,6 +51,7 @@ void Product::link(Index src, Index phoneme_state, Index part, Index state, Edge
     edge.least += final;
     edge.dst = final_;
   } else {
+    if (!state && lexicon_.once) return;
     edge.dst = node(phoneme_state, state ? part : 0, state);
   }
   if (edge.least == kInfinity) return;

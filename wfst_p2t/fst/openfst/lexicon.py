@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wfst_p2t.arrays import text_of
-from wfst_p2t.fst.arcs import Arcs, Fst, chain
+from wfst_p2t.fst.arcs import Arcs, Fst, chain, only_final
 from wfst_p2t.fst.engine import Beam
 from wfst_p2t.fst.graph import MARK, Arc, Graph, Word, on_grid, word_graph
 from wfst_p2t.fst.library import pynini
@@ -29,9 +29,11 @@ EXTRA = 2  # no phoneme has this label; it stands for a whole word from outside 
 
 @once_each
 def _lexicon_transducer(lexicon: LexiconFst) -> Fst:
-    return as_fst(
-        share_start(lexicon.arcs(priced=False), Arcs.loop(np.array([EXTRA]), np.array([0])))
-    )
+    arcs = share_start(lexicon.arcs(priced=False), Arcs.loop(np.array([EXTRA]), np.array([0])))
+    if lexicon.once:
+        end = len(arcs.final)
+        arcs = replace(arcs, dst=np.where(arcs.dst, arcs.dst, end), final=only_final(end, end + 1))
+    return as_fst(arcs)
 
 
 def _surface(lexicon: LexiconFst, entry: int, reading: Sequence[int]) -> str:

@@ -11,13 +11,15 @@ from wfst_p2t.rescore.syntax.lexicon import constrained
 
 States = frozenset[int]  # a text may be cut into phrases in several ways
 BETWEEN_PHRASES = 0
+ENDED = -1  # after the only phrase; it has no arcs
 
 
 class PhraseAcceptor:
-    def __init__(self, store: Store, lexicon: LexiconFst) -> None:
+    def __init__(self, store: Store, lexicon: LexiconFst, one_phrase: bool) -> None:
         allowed = store.automaton("syntax.allowed")
         # Where it can be composed with L, `admitted` is not needed.
-        self.lexicon = constrained(lexicon, allowed, store.array("syntax.alphabet"))
+        self.lexicon = constrained(lexicon, allowed, store.array("syntax.alphabet"), one_phrase)
+        self._ended = ENDED if one_phrase else BETWEEN_PHRASES
         _, self._states, self._arcs = allowed.tables
         alphabet = map(chr, store.array("syntax.alphabet").tolist())
         self._labels = {char: label for label, char in enumerate(alphabet, UNK + 1)}
@@ -25,6 +27,8 @@ class PhraseAcceptor:
 
     def _read_arcs(self, state: int) -> dict[int, int]:
         """The next state for each label. Label 0 ends a phrase."""
+        if state == ENDED:
+            return {}
         own = self._arcs[self._states["first"][state] :][: self._states["size"][state]]
         return dict(zip(own["ilabel"].tolist(), own["dst"].tolist(), strict=True))
 
@@ -35,7 +39,7 @@ class PhraseAcceptor:
             if not reached:
                 return None
             ends = any(0 in self._leaving(state) for state in reached)
-            states = frozenset(reached | {BETWEEN_PHRASES} if ends else reached)
+            states = frozenset(reached | {self._ended} if ends else reached)
         return states
 
     def admitted(self, words: Graph, text_of: Callable[[Word], str]) -> Graph:
@@ -44,5 +48,5 @@ class PhraseAcceptor:
             words,
             frozenset([BETWEEN_PHRASES]),
             lambda states, word: after(states, text_of(word)),
-            lambda states: BETWEEN_PHRASES in states,
+            lambda states: self._ended in states,
         )

@@ -38,7 +38,9 @@ def _composed(allowed: Arcs, entries: Array, labels: Array, readings: Ragged) ->
     return Arcs(src, dst, ilabel, olabel, cost, only_final(0, count + len(keys)))
 
 
-def constrained(lexicon: LexiconFst, allowed: Automaton, alphabet: Array) -> LexiconFst | None:
+def constrained(
+    lexicon: LexiconFst, allowed: Automaton, alphabet: Array, once: bool
+) -> LexiconFst | None:
     """None unless each of the lexicon's entries is one character at most."""
     sizes = np.diff(lexicon.first_letter.astype(np.int64))
     if lexicon.open_classes or (sizes > 1).any():
@@ -52,4 +54,5 @@ def constrained(lexicon: LexiconFst, allowed: Automaton, alphabet: Array) -> Lex
         readings=Tree.of(entries[:0], entries[:0], 1),
         first_entry=narrowed(np.array([0, len(sizes)])),
         open_classes=[Automaton.of(fst)],
+        once=once,
     )

@@ -18,6 +18,7 @@ def compile_bundle(
     jobs: int = 1,
     memory: int = 1024,
     scheduler: str | None = None,
+    skip_missing: bool = False,
 ) -> None:
     """Build a bundle from a TOML recipe. It appears whole or not at all.
 
@@ -28,10 +29,11 @@ def compile_bundle(
         jobs: processes that annotate and count.
         memory: the MiB that counting may use.
         scheduler: the address of a Dask scheduler, to run the shards there.
+        skip_missing: go on, with a warning, without a corpus, lexicon or prior that is not there.
     """
     from wfst_p2t.compile.build import compile_recipe
 
-    compile_recipe(recipe, Path(output), data, work, jobs, memory, scheduler)
+    compile_recipe(recipe, Path(output), data, work, jobs, memory, scheduler, skip_missing)
 
 
 def adapt(

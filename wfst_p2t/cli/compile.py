@@ -43,6 +43,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="run the shards on this Dask scheduler"
     )
+    parser.add_argument(
+        "--skip-missing",
+        action="store_true",
+        help="go on without a corpus, lexicon or prior that is not there",
+    )
 
 
 def run(options: argparse.Namespace) -> None:
@@ -54,5 +59,6 @@ def run(options: argparse.Namespace) -> None:
         jobs=options.jobs,
         memory=options.memory,
         scheduler=options.scheduler,
+        skip_missing=options.skip_missing,
     )
     print(*map(table, summary(open_bundle(Path(options.output)))), sep="\n\n")

@@ -245,10 +245,11 @@ def compile_recipe(
     jobs: int,
     memory: int,
     scheduler: str | None,
+    skip_missing: bool = False,
 ) -> None:
     if jobs < 1 or memory < LEAST_MEMORY:
         raise InputError(f"compiling needs at least 1 job and {LEAST_MEMORY} MiB of memory")
-    recipe, root = read_recipe(path, data)
+    recipe, root = read_recipe(path, data, skip_missing)
     check_target(output)
     # Named after the output, so that a killed build finds its shards again.
     scratch = cache_folder() / f"work-{xxhash.xxh3_64_hexdigest(bytes(output.resolve()))}"

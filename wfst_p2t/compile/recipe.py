@@ -14,6 +14,7 @@ from wfst_p2t.formats.encoding import remedy
 from wfst_p2t.formats.text import StrPath, lines
 from wfst_p2t.input.language import languages
 from wfst_p2t.ngram.smoothing import Smoothing
+from wfst_p2t.progress import log
 from wfst_p2t.writing.words import Case
 
 Positive = Annotated[float, Meta(gt=0, le=1e12)]
@@ -255,6 +256,7 @@ class Recipe(Table):
     language: Annotated[str, Meta(pattern=r"^\w[\w-]*$")]
     name: str = ""
     licence: str = ""
+    credits: str = ""
     corpus: list[Corpus] = []
     lexicon: list[Dictionary] = []
     prior: list[Prior] = []
@@ -336,8 +338,41 @@ def _tables(path: Path, children: tuple[Path, ...]) -> tuple[dict[str, Any], str
     return tables, text
 
 
-def read_recipe(path: StrPath, data: StrPath | None = None) -> tuple[Recipe, Path]:
-    """The checked recipe, and the folder that its paths start from."""
+class _Credited(msgspec.Struct):
+    file: str
+    credit: str
+    licence: str
+
+
+def _add_credits(recipe: Recipe, path: Path) -> None:
+    """From a list of sources, such as `build/sources.toml`, to those that have none."""
+    try:
+        listed = msgspec.convert(_tables(path, ())[0].get("source"), list[_Credited])
+    except msgspec.ValidationError:
+        raise InputError(f"{path}: each [[source]] needs a file, a credit and a licence") from None
+    by_file = {each.file: each for each in listed}
+    for source in recipe.sources():
+        if own := by_file.get(source.path):
+            source.credit, source.licence = (
+                source.credit or own.credit,
+                source.licence or own.licence,
+            )
+
+
+def _drop_missing(recipe: Recipe, root: Path) -> None:
+    before = {each.group or each.path for each in recipe.corpus}
+    tables: list[list[Any]] = [recipe.corpus, recipe.lexicon, recipe.prior]
+    for sources in tables:
+        for source in [each for each in sources if not (root / each.path).exists()]:
+            log.warning("%s does not exist: going on without it", root / source.path)
+            sources.remove(source)
+    left = {each.group or each.path for each in recipe.corpus}
+    for plan in recipe.rescorer:
+        plan.groups = [group for group in plan.groups if group in left or group not in before]
+
+
+def parsed_recipe(path: StrPath) -> Recipe:
+    """Without a look at the files that it names."""
     tables, text = _tables(Path(path), ())
     try:
         recipe = msgspec.convert(tables, Recipe)
@@ -345,7 +380,18 @@ def read_recipe(path: StrPath, data: StrPath | None = None) -> tuple[Recipe, Pat
         raise InputError(f"{path}:{_explained(str(error), text)} (see docs/recipes.md)") from None
     recipe.language = re.sub("(?i)^(ja|zh)[-_].*", lambda found: found[1].lower(), recipe.language)
     recipe.name = recipe.name or Path(path).stem
-    root = Path(data) if data is not None else Path(path).parent
+    if recipe.credits:
+        _add_credits(recipe, Path(path).parent / recipe.credits)
+    return recipe
+
+
+def read_recipe(
+    path: StrPath, data: StrPath | None = None, skip_missing: bool = False
+) -> tuple[Recipe, Path]:
+    """The checked recipe, and the folder that its paths start from."""
+    recipe, root = parsed_recipe(path), Path(data) if data is not None else Path(path).parent
+    if skip_missing:
+        _drop_missing(recipe, root)
     if problem := _problem(recipe, root):
         raise InputError(f"{path}: {problem}")
     return recipe, root

@@ -36,7 +36,9 @@ def test_a_bad_recipe_says_what_to_mend(tmp_path, text, message):
 
 
 @pytest.mark.parametrize(
-    "recipe", sorted((ROOT / "build").rglob("*.toml")), ids=lambda path: path.stem
+    "recipe",
+    sorted(set((ROOT / "build").rglob("*.toml")) - {ROOT / "build" / "sources.toml"}),
+    ids=lambda path: path.stem,
 )
 def test_our_recipes_lack_only_their_data(recipe, tmp_path):
     with pytest.raises(wfst_p2t.InputError, match=r"does not exist|nothing to learn from"):

@@ -1,0 +1,1 @@
+"""Downloads the public text that the bundles and benchmarks are built from."""

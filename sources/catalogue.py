@@ -65,6 +65,11 @@ class Source(Table, kw_only=True):
     def is_development(self) -> bool:
         return PurePosixPath(self.file).name.startswith("dev.")
 
+    @property
+    def is_kept_out(self) -> bool:
+        """Of the running text. Recipes hold out a part of `tune`, to set their weights on."""
+        return PurePosixPath(self.file).name.startswith(("dev.", "tune."))
+
 
 class Catalogue(Table):
     source: list[Source]

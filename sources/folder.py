@@ -102,7 +102,7 @@ def write_folder(sources: Sequence[Source], places: Places, pool: Executor) -> l
     for nth, own in enumerate(_rounds(sources)):
         jobs = {}
         for source in own:
-            named = (s for s in sources if s.is_development and s.language == source.language)
+            named = (s for s in sources if s.is_kept_out and s.language == source.language)
             sets = filter(Path.exists, (places.data / each.file for each in named if nth == 2))
             jobs[pool.submit(_make, source, places, tuple(sets))] = source.file
         for job in as_completed(jobs):

@@ -11,6 +11,7 @@ from wfst_p2t.files import replacing
 
 # Larger files are never read. Downloads stay small, and a mirror need not have them.
 LARGEST = 4 * 2**20
+LFS_POINTER = b"version https://git-lfs"
 SLOWEST = ("-c", "http.lowSpeedLimit=1000", "-c", "http.lowSpeedTime=120")  # bytes/s, seconds
 # A repository that has gone asks for a password.
 QUIET = {"GIT_TERMINAL_PROMPT": "0", "GIT_ASKPASS": "true", "GIT_NO_LAZY_FETCH": "1"}
@@ -51,7 +52,7 @@ class Commit:
         return _git(self.folder, "ls-tree", "-r", "-z", self.id).split(b"\0")[:-1]
 
     def read(self, blobs: Iterable[str]) -> Iterator[bytes | None]:
-        """None stands for a file that is too large."""
+        """None stands for a file that is too large, or that Git LFS keeps elsewhere."""
         line = ["git", "--git-dir", os.fspath(self.folder), "cat-file", "--batch"]
         pipe = subprocess.PIPE
         with subprocess.Popen(line, stdin=pipe, stdout=pipe, env=os.environ | QUIET) as git:
@@ -62,7 +63,7 @@ class Commit:
                 if len(heading := git.stdout.readline().split()) != 3:
                     raise UnavailableError(f"{self.folder} is damaged: remove it and try again")
                 data = git.stdout.read(int(heading[2]) + 1)[:-1]
-                yield data if len(data) < LARGEST else None
+                yield None if len(data) >= LARGEST or data.startswith(LFS_POINTER) else data
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ NAMES = (
     "adaptation",
     "learning",
     "chinese",
+    "chart",
     "long-distance",
     "bunsetsu",
     "syntax",

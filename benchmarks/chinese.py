@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from functools import cache
 
 import wfst_p2t
 from benchmarks.common import (
@@ -33,19 +34,24 @@ def _files(bench: Bench, spelling: str) -> list[list[Item]]:
     return [bench.gold(f"zh/{name}/dev.{spelling}.tsv.xz") for name in SETS]
 
 
+@cache
+def compared(bench: Bench, spelling: str) -> dict[str, list[Run]]:
+    model = wfst_p2t.load(f"zh-{spelling[:4]}")
+    models = {"wfst_p2t": model}
+    if spelling == TONELESS:
+        models["wfst_p2t --no-rescore"] = model.using(rescore=False)
+    runs: dict[str, list[Run]] = {name: [] for name in (*models, *PEERS.get(spelling, ()))}
+    for items in _files(bench, spelling):
+        for name, results in runs.items():
+            own = models.get(name)
+            results.append(ours(own, items, tokens) if own else bench.peer(name, items, tokens))
+    return runs
+
+
 def _beside_peers(bench: Bench) -> None:
     rows = []
     for spelling in (TONELESS, TONAL, "hant.pinyin-toneless", "hant.pinyin-tonal", ZHUYIN):
-        model = wfst_p2t.load(f"zh-{spelling[:4]}")
-        runs: dict[str, list[Run]] = {name: [] for name in ("wfst_p2t", *PEERS.get(spelling, ()))}
-        for items in _files(bench, spelling):
-            for name, results in runs.items():
-                results.append(
-                    ours(model, items, tokens)
-                    if name == "wfst_p2t"
-                    else bench.peer(name, items, tokens)
-                )
-        for name, each in runs.items():
+        for name, each in compared(bench, spelling).items():
             figures = [f"{run['sentence_accuracy']:.1f} / {run['cer']:.2f}" for run in each]
             rows.append([spelling, name, *figures, mean_cer(each), round(speed(each))])
     show("Clause accuracy / CER, %", ["input", "system", *SETS, "mean CER", "syllables/s"], rows)

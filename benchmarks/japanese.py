@@ -2,6 +2,7 @@
 
 import time
 from collections import defaultdict
+from functools import cache
 
 import numpy as np
 
@@ -30,7 +31,9 @@ def _common_readings() -> list[Item]:
     return [Item(0, reading, tuple(answers)) for reading, answers in words.items()]
 
 
-def _suite(bench: Bench, ja: wfst_p2t.Model) -> dict[str, list[Run]]:
+@cache
+def suite(bench: Bench) -> dict[str, list[Run]]:
+    ja = wfst_p2t.load("ja")
     models = {"wfst_p2t": ja, "wfst_p2t --no-rescore": ja.using(rescore=False)}
     runs: dict[str, list[Run]] = {name: [] for name in (*models, *PEERS)}
     for name in SUITE:  # systems take turns, so that a slow minute slows them all
@@ -69,7 +72,7 @@ def _limits(bench: Bench, ja: wfst_p2t.Model) -> None:
 
 def run(bench: Bench) -> None:
     ja = wfst_p2t.load("ja")
-    runs = _suite(bench, ja)
+    runs = suite(bench)
     mozc = runs["mozc"]
     rows = [
         [

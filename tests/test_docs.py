@@ -1,4 +1,4 @@
-"""Every example in the manual runs."""
+"""Every example in the manual prints what the manual shows."""
 
 import os
 import re
@@ -9,13 +9,9 @@ import pytest
 from support import ROOT
 
 PAGES = {page.stem: page.read_text("utf-8") for page in sorted((ROOT / "docs").glob("*.md"))}
-EXAMPLES = [
-    pytest.param(kind, code, id=f"{name}-{number}")
-    for name, text in PAGES.items()
-    for number, (kind, code) in enumerate(
-        re.findall(r"^```(sh|python)\n(.*?)^```", text, re.M | re.S)
-    )
-]
+FILE = re.compile(r'^```\w+ title="(.*?)"\n(.*?)^```', re.M | re.S)
+COMMAND = re.compile(r"^\$ (.*?)\n(.*?)^(?=\$ |```)", re.M | re.S)
+PROGRAM = re.compile(r"^```python\n(.*?)^```\n\n```output\n(.*?)^```", re.M | re.S)
 
 
 def output_of(kind, code, folder):
@@ -32,22 +28,30 @@ def output_of(kind, code, folder):
     return done.stdout
 
 
-@pytest.mark.parametrize(("kind", "code"), EXAMPLES)
-def test_an_example_runs_and_prints(kind, code, tmp_path):
-    assert output_of(kind, code, tmp_path).strip()
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_prints_and_draws_what_it_shows(name, tmp_path):
+    page = PAGES[name]
+    assert "```sh" not in page and page.count("```python") == len(PROGRAM.findall(page))
+    for file, content in FILE.findall(page):
+        (tmp_path / file).write_text(content, "utf-8")
+    for kind, example in (("python", PROGRAM), ("sh", COMMAND)):
+        for code, shown in example.findall(page):
+            pattern = ".*".join(map(re.escape, shown.split("...\n")))
+            printed = output_of(kind, code, tmp_path)
+            assert re.fullmatch(pattern, printed, re.S), f"{code}\n{printed}"
+    if name == "tutorial":
+        assert (tmp_path / "lattice.svg").read_bytes() == (ROOT / "docs/lattice.svg").read_bytes()
 
 
-def test_the_tutorial_prints_and_draws_what_it_shows(tmp_path):
-    page = PAGES["tutorial"]
-    for name, content in re.findall(r'^```\w+ title="(.*?)"\n(.*?)^```', page, re.M | re.S):
-        (tmp_path / name).write_text(content, "utf-8")
-    for command, shown in re.findall(r"^\$ (.*?)\n(.*?)^(?=\$ |```)", page, re.M | re.S):
-        pattern = ".*".join(map(re.escape, shown.split("...\n")))
-        assert re.fullmatch(pattern, output_of("sh", command, tmp_path), re.S), command
-    assert (tmp_path / "lattice.svg").read_bytes() == (ROOT / "docs/lattice.svg").read_bytes()
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
 
 
 def test_links_lead_somewhere():
     for page in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text("utf-8"))
+        for file, anchor in links:
+            target = page.parent / (file or page.name)
+            assert target.exists(), f"{page.name}: {file}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {file}#{anchor}"

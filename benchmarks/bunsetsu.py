@@ -10,7 +10,7 @@ import wfst_p2t
 from benchmarks.common import ROOT, Bench, errors_removed, interval, ours, show
 from wfst_p2t.arrays import Array
 from wfst_p2t.compile.annotate import folded, passages, split
-from wfst_p2t.compile.recipe import read_recipe
+from wfst_p2t.compile.read_recipe import read_recipe
 from wfst_p2t.formats.annotated import Sentence, Word, read_conllu, read_knp
 from wfst_p2t.formats.sudachi import sudachi
 from wfst_p2t.ngram.model import BOS, UNK, stream_of, windows

@@ -9,7 +9,7 @@ from pypinyin import lazy_pinyin
 from benchmarks.common import ROOT
 from wfst_p2t.compile.annotate import split
 from wfst_p2t.compile.dictionaries import respelt
-from wfst_p2t.compile.recipe import read_recipe
+from wfst_p2t.compile.read_recipe import read_recipe
 from wfst_p2t.formats.gold import Item
 
 CLAUSE = re.compile("(?<![一-鿿0-9A-Za-z])[一-鿿]{4,30}(?![一-鿿0-9A-Za-z])")

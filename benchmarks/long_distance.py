@@ -9,7 +9,7 @@ import wfst_p2t
 from benchmarks.common import ROOT, Bench, converted, errors_removed, measured, show, speed, tokens
 from benchmarks.held_out import CLAUSE
 from wfst_p2t.compile.annotate import passages, split
-from wfst_p2t.compile.recipe import read_recipe
+from wfst_p2t.compile.read_recipe import read_recipe
 from wfst_p2t.decode.cascade import Cascade
 from wfst_p2t.decode.windows import nbest
 from wfst_p2t.formats.gold import Item

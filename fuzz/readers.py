@@ -14,7 +14,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["wfst_p2t"]):
-    from wfst_p2t.compile.recipe import read_recipe
+    from wfst_p2t.compile.read_recipe import read_recipe
     from wfst_p2t.errors import Error
     from wfst_p2t.formats import annotated, chinese, documents, edict
     from wfst_p2t.formats.arpa import read_arpa

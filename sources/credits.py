@@ -4,7 +4,8 @@ import sys
 from collections.abc import Iterator
 
 from sources.catalogue import SHIPPED, Catalogue, read_catalogue
-from wfst_p2t.compile.recipe import Source, parsed_recipe
+from wfst_p2t.compile.read_recipe import parsed_recipe
+from wfst_p2t.compile.recipe import Source
 
 BUNDLES = (("ja",), ("zh-hans", "zh-hant"), ("nl",), ("en",))
 OPENING = """# Credits

@@ -3,7 +3,8 @@ from support import FIXTURES, ROOT, build, write
 
 import wfst_p2t
 from wfst_p2t.compile.annotate import split
-from wfst_p2t.compile.recipe import Corpus, read_recipe
+from wfst_p2t.compile.read_recipe import read_recipe
+from wfst_p2t.compile.recipe import Corpus
 from wfst_p2t.formats.annotated import Word
 from wfst_p2t.words.lexicon.old_spellings import modern_spellings
 from wfst_p2t.words.lexicon.readings import typed_readings

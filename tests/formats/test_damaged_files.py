@@ -8,7 +8,7 @@ import pytest
 from support import FIXTURES, write
 
 import wfst_p2t
-from wfst_p2t.compile.recipe import read_recipe
+from wfst_p2t.compile.read_recipe import read_recipe
 from wfst_p2t.formats.annotated import read_conllu, read_knp, read_tagged
 from wfst_p2t.formats.arpa import read_arpa
 from wfst_p2t.formats.characters import read_characters

@@ -4,7 +4,7 @@ import pytest
 from support import write
 
 from wfst_p2t import InputError
-from wfst_p2t.compile.recipe import read_recipe
+from wfst_p2t.compile.read_recipe import read_recipe
 from wfst_p2t.formats.lexicons import read_lexicon
 
 

@@ -18,7 +18,7 @@ from sources.__main__ import main  # noqa: E402
 from sources.catalogue import SHIPPED, read_catalogue  # noqa: E402
 from sources.credits import credits_page  # noqa: E402
 from sources.sentences import fingerprint  # noqa: E402
-from wfst_p2t.compile.recipe import parsed_recipe  # noqa: E402
+from wfst_p2t.compile.read_recipe import parsed_recipe  # noqa: E402
 
 
 def git(folder, *arguments):

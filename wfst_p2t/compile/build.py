@@ -27,7 +27,8 @@ from wfst_p2t.compile.dictionaries import (
 from wfst_p2t.compile.imported import Imported, imported_arpa, unigrams
 from wfst_p2t.compile.language import language_of, phone_typing
 from wfst_p2t.compile.lexicon import LexiconBuilder
-from wfst_p2t.compile.recipe import Recipe, read_recipe
+from wfst_p2t.compile.read_recipe import read_recipe
+from wfst_p2t.compile.recipe import Recipe
 from wfst_p2t.compile.recognised import channel_parts, read_utterances, repair_weights
 from wfst_p2t.compile.rescorers import RescorerTraining
 from wfst_p2t.compile.spelling import spelling_parts, unlisted_readings

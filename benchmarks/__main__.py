@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.common import ROOT, Bench
+from wfst_p2t import Error
 
 NAMES = (
     "japanese",
@@ -39,4 +40,7 @@ options.scratch.mkdir(parents=True, exist_ok=True)
 bench = Bench(options.data.resolve(), options.peers, options.peer_python, options.scratch.resolve())
 for name in options.names or NAMES:
     print(f"\n## {name.capitalize()}")
-    importlib.import_module(f"benchmarks.{name.replace('-', '_')}").run(bench)
+    try:
+        importlib.import_module(f"benchmarks.{name.replace('-', '_')}").run(bench)
+    except Error as error:
+        sys.exit(f"{error} (see docs/rebuilding.md)")

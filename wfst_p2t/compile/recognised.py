@@ -25,6 +25,7 @@ from wfst_p2t.words.p2g.estimate_channel import flat_channel, train_channel
 
 MOST_WORDS = 100  # in one recording: aligning takes the square of its length
 MOST_JUDGED = 10_000  # words whose proposals train the logistic model, at about 20 a second
+MOST_MISSPELT = 0.2  # the share of its letters, in a proposal that is still an improvement
 ROUNDS = 12
 
 
@@ -86,17 +87,22 @@ def channel_parts(bundle: Bundle, utterances: Sequence[Utterance]) -> Parts:
 
 
 def _examples(respeller: Respeller, each: Utterance) -> Iterator[tuple[list[float], bool]]:
-    """A proposal is an improvement if it leaves fewer letters wrong, and no more words."""
+    """A proposal is an improvement if it leaves fewer characters wrong, and no more words.
+
+    It must also resemble one word that was said. Otherwise running two words together would count.
+    """
 
     def errors(texts: list[str]) -> tuple[int, int]:
-        letters = Levenshtein.distance("".join(texts), "".join(each.said))
+        letters = Levenshtein.distance(" ".join(texts), " ".join(each.said))
         return letters, Levenshtein.distance(texts, each.said)
 
     texts, runs = [word.text for word in each.words], doubtful_runs(each.words, TRAINED_THRESHOLD)
     letters, words = errors(texts)
     for start, end, text, features in respeller.proposals(each.words, each.phones, runs):
         new_letters, new_words = errors([*texts[:start], text.lower(), *texts[end:]])
-        yield features, new_letters < letters and new_words <= words
+        distances = (Levenshtein.normalized_distance(text.lower(), word) for word in each.said)
+        legible = min(distances, default=1.0) <= MOST_MISSPELT
+        yield features, legible and new_letters < letters and new_words <= words
 
 
 def logistic_regression(features: Array, outcomes: Array) -> Array:

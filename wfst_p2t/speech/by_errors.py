@@ -17,7 +17,7 @@ from wfst_p2t.formats.nonspeech import is_unknown
 from wfst_p2t.progress import track
 from wfst_p2t.speech.result import RepairedWord, Settings, Step, kept, replacement, traced
 
-LEAST_LOG_ODDS = math.log(0.4 / 0.6)  # that a proposal is an improvement
+LEAST_LOG_ODDS = math.log(0.3 / 0.7)  # that a proposal is an improvement
 UNKNOWN_GAIN = 1000.0  # for replacing an <unk>, which is never worth keeping
 
 
@@ -33,7 +33,8 @@ def by_errors(
         words, phones, tracked, settings.spellcheck, settings.phones_only
     ):
         run = words[each.start : each.end]
-        gain = float(weights @ each.features) - LEAST_LOG_ODDS
+        # For each word, so that a long proposal can beat several short ones.
+        gain = len(run) * (float(weights @ each.features) - LEAST_LOG_ODDS)
         gain += UNKNOWN_GAIN * sum(is_unknown(word.text) for word in run)
         ending[each.end].append((gain, each.start, replacement(run, each.text)))
     best: list[Step] = [(0.0, 0, None)]

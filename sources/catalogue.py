@@ -51,7 +51,7 @@ class Source(Table, kw_only=True):
     units: Literal["sentences", "clauses", "lines"] = "sentences"
     full_stop: bool = False
     drop: str = ""
-    convert: Literal["", "t2s", "tw2s"] = ""
+    convert: Literal["", "lower", "t2s", "tw2s"] = ""
     characters: Annotated[int, Meta(ge=0)] = 0
     only: str = ""
     without: str = ""

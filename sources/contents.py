@@ -66,10 +66,12 @@ def _paragraphs(source: Source, places: Places) -> Iterator[str]:
             log.warning(problem, source.file, len(failed), part.format, failed[0])
 
 
-def _units(source: Source, paragraphs: Iterable[str]) -> Iterator[str]:
+def _units(
+    source: Source, paragraphs: Iterable[str], convert: Callable[[str], str]
+) -> Iterator[str]:
     """Each sentence or clause, once."""
     cut = clauses if source.units == "clauses" else sentences
-    seen, convert = set(), converter(source.convert)
+    seen = set()
     for line in (line for each in paragraphs for line in each.split("\n") if line.strip()):
         for unit in map(convert, cut(line) if source.language in UNSPACED else [line.strip()]):
             unfinished = source.full_stop and not unit.rstrip("」』）”)").endswith(FULL_STOPS)
@@ -95,12 +97,14 @@ def contents(source: Source, places: Places, development: Container[str]) -> Ite
         for name in (source.only, source.without)
     )
     paragraphs, size = _paragraphs(source, places), 0
-    for line in paragraphs if source.units == "lines" else _units(source, paragraphs):
+    convert = str.lower if source.convert == "lower" else converter(source.convert)
+    whole = source.units == "lines"
+    for line in map(convert, paragraphs) if whole else _units(source, paragraphs, convert):
         if (only and not _listed(line, only)) or (without and _listed(line, without)):
             continue
         if source.drop and re.search(source.drop, line):
             continue
-        if source.units == "lines" or source.is_development or not is_among(line, development):
+        if whole or source.is_development or not is_among(line, development):
             yield _with_reading(line, source, places.data)
             size += len(line)
             if 0 < source.characters <= size:

@@ -105,6 +105,7 @@ class Model:
         self._cascade = cascade_for(bundle, options, engine, self._grammars.names)
         self._rerankers = rerankers_for(bundle, options)
         self._beams = beams_for(bundle, options, bool(self._cascade.rescorers))
+        self._rescored_beams = beams_for(bundle, options, True)  # a history is a rescorer too
         has_syntax = options.syntax and "syntax.allowed.fst" in bundle
         one_phrase = bundle.settings.estimates.get("one_phrase", False)
         self._syntax = (
@@ -243,7 +244,7 @@ class Model:
         writer = Writer(self._bundle, self._p2g, source, grammars.names)
         search = Search(
             cascade,
-            self._beams,
+            self._rescored_beams if cascade.rescorers else self._beams,
             self._syntax,
             suppression,
             writer,

@@ -5,7 +5,7 @@ and those that only the model's answer has lose it, until the choice wins by a m
 """
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
@@ -62,10 +62,9 @@ def _update(signs: dict[Gram, int], needed: float, is_lone: bool) -> Weights:
     return [(round(sign * steps.get(gram, own), 3), list(gram)) for gram, sign in signs.items()]
 
 
-def _fresh(signs: dict[Gram, int], needed: float) -> Weights:
-    """Weights by which either neighbour alone nearly decides."""
-    pairs = (gram for gram, sign in signs.items() if len(gram) == 2 and sign > 0)
-    return [(round(FRESH_SHARE * needed, 3), list(gram)) for gram in pairs]
+def _fresh(signs: dict[Gram, int]) -> Iterator[Gram]:
+    """The pairs that get a fresh weight, by which either neighbour alone nearly decides."""
+    return (gram for gram, sign in signs.items() if len(gram) == 2 and sign > 0)
 
 
 def _reading(writer: Writer, words: Words) -> str:
@@ -110,7 +109,8 @@ class _Learner:
     typed: str
     text: str
     lesson: Lesson = field(default_factory=Lesson)
-    fresh: Weights = field(default_factory=list)  # kept back, so that the choice wins without them
+    # Summed over the rounds, and kept back so that the choice wins without them.
+    fresh: defaultdict[Gram, float] = field(default_factory=lambda: defaultdict(float))
 
     def choice(self, writer: Writer, history: Words, words: Words) -> Choice:
         def column(texts: Sequence[str]) -> str:
@@ -157,7 +157,8 @@ class _Learner:
             signs, needed = _signs(theirs, ours), max(costs[1] - costs[0], 0) + MARGIN
             is_lone = sum(bool(word.surface) for word in ours) == 1
             self.lesson.weights += _update(signs, needed, is_lone)
-            self.fresh += _fresh(signs, needed)
+            for pair in _fresh(signs):
+                self.fresh[pair] += FRESH_SHARE * needed
         return any(gram[1:] for _, gram in self.lesson.weights[known:])
 
     def learnt(self) -> Choice:
@@ -183,7 +184,7 @@ class _Learner:
         rejected -= _grams([*whole.history[-1:], *words])
         self.lesson.fresh = [
             *((0.0, list(gram)) for gram in rejected if len(gram) == 2),
-            *self.fresh,
+            *((round(weight, 3), list(pair)) for pair, weight in self.fresh.items()),
         ]
         return self.choice(search.writer, whole.history, words)
 

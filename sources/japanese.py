@@ -90,8 +90,8 @@ def _romaji() -> tuple[re.Pattern[str], dict[str, str]]:
 
 
 def _with_particles(typed: str, analysed: str) -> str:
-    """The log has one spelling for は and わ, and for を and お. The analyser tells them apart."""
-    kana = list(typed)
+    """The log has one spelling for kana that sound alike. The analyser tells them apart."""
+    kana = list(typed.replace("ぢ", "じ").replace("づ", "ず"))
     first, second = (each.translate(SAME_SOUND) for each in (typed, analysed))
     for own, theirs, size in SequenceMatcher(None, first, second, False).get_matching_blocks():
         kana[own : own + size] = analysed[theirs : theirs + size]
@@ -105,6 +105,7 @@ def _ajimee(text: str) -> Iterator[tuple[str, str, list[str]]]:
         romaji = each["henkan_text"]
         typed = pattern.sub(lambda found: "っ" if found[1] else kana[found[0]], romaji)
         typed = _with_particles(typed.translate(ASCII_MARKS), analysed_reading(each["expect"][0]))
+        typed += "っ" * each["expect"][0].endswith("っ")  # romaji has no way to end so
         yield each["surrounding_text"].removesuffix(romaji), typed, each["expect"]
 
 

@@ -40,12 +40,7 @@ def compared(bench: Bench, spelling: str) -> dict[str, list[Run]]:
     models = {"wfst_p2t": model}
     if spelling == TONELESS:
         models["wfst_p2t --no-rescore"] = model.using(rescore=False)
-    runs: dict[str, list[Run]] = {name: [] for name in (*models, *PEERS.get(spelling, ()))}
-    for items in _files(bench, spelling):
-        for name, results in runs.items():
-            own = models.get(name)
-            results.append(ours(own, items, tokens) if own else bench.peer(name, items, tokens))
-    return runs
+    return bench.in_turns(models, PEERS.get(spelling, ()), _files(bench, spelling), tokens)
 
 
 def _beside_peers(bench: Bench) -> None:

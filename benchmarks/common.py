@@ -155,6 +155,22 @@ class Bench:
         seconds = json.loads(done.stderr.splitlines()[-1])["decode_cpu_s"]
         return _run(items, done.stdout.split("\n")[:-1], seconds, size)
 
+    def in_turns(
+        self,
+        models: Mapping[str, wfst_p2t.Model],
+        peers: Sequence[str],
+        sets: Sequence[list[Item]],
+        size: Callable[[str], int] = len,
+    ) -> dict[str, list[Run]]:
+        """Each system on each set. They take turns, so that a slow minute slows them all."""
+        runs: dict[str, list[Run]] = {name: [] for name in (*models, *peers)}
+        for items in sets:
+            for name, model in models.items():
+                runs[name].append(ours(model, items, size))
+            for name in peers:
+                runs[name].append(self.peer(name, items, size))
+        return runs
+
     def beside(
         self,
         peer: str,

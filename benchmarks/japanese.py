@@ -35,14 +35,7 @@ def _common_readings() -> list[Item]:
 def suite(bench: Bench) -> dict[str, list[Run]]:
     ja = wfst_p2t.load("ja")
     models = {"wfst_p2t": ja, "wfst_p2t --no-rescore": ja.using(rescore=False)}
-    runs: dict[str, list[Run]] = {name: [] for name in (*models, *PEERS)}
-    for name in SUITE:  # systems take turns, so that a slow minute slows them all
-        items = bench.gold(f"ja/{name}/dev.tsv.xz")
-        for system, results in runs.items():
-            results.append(
-                ours(models[system], items) if system in models else bench.peer(system, items)
-            )
-    return runs
+    return bench.in_turns(models, PEERS, [bench.gold(f"ja/{name}/dev.tsv.xz") for name in SUITE])
 
 
 def _limits(bench: Bench, ja: wfst_p2t.Model) -> None:

@@ -32,7 +32,7 @@ class Annotation:
 
     @property
     def group(self) -> str:
-        return self.corpus.group or self.corpus.path
+        return self.corpus.group_name
 
     def shards(self, held_out: bool = False) -> Iterator[Shard]:
         shards: Iterator[Shard] = map(Shard.read, self.held_out if held_out else self.training)

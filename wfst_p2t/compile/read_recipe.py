@@ -105,13 +105,13 @@ def _add_credits(recipe: Recipe, path: Path) -> None:
 
 
 def _drop_missing(recipe: Recipe, root: Path) -> None:
-    before = {each.group or each.path for each in recipe.corpus}
+    before = {each.group_name for each in recipe.corpus}
     tables: list[list[Any]] = [recipe.corpus, recipe.lexicon, recipe.prior]
     for sources in tables:
         for source in [each for each in sources if not (root / each.path).exists()]:
             log.warning("%s does not exist: going on without it", root / source.path)
             sources.remove(source)
-    left = {each.group or each.path for each in recipe.corpus}
+    left = {each.group_name for each in recipe.corpus}
     for plan in recipe.rescorer:
         plan.groups = [group for group in plan.groups if group in left or group not in before]
 

@@ -48,6 +48,10 @@ class Corpus(Text, kw_only=True):
     old_spelling: bool = False
     least_weight: Annotated[float, Meta(ge=0, lt=1)] = 0.0
 
+    @property
+    def group_name(self) -> str:
+        return self.group or self.path
+
 
 class Dictionary(Text, kw_only=True):
     format: Literal[
